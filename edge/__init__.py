@@ -1,0 +1,1 @@
+"""The appliance. Private: the `peakpi` command is the public interface."""

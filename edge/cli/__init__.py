@@ -1,0 +1,1 @@
+"""The `peakpi` command: one module a subcommand."""

@@ -1,0 +1,1 @@
+"""Chip drivers and hardware back ends. Private to PeakPi."""

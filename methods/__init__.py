@@ -1,0 +1,1 @@
+"""The method engine: arrays and numbers in, results out. Private to PeakPi."""

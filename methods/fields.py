@@ -1,0 +1,192 @@
+"""Declared inputs. Forms, the API, batch files and protocols are all made from these."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from difflib import get_close_matches
+from typing import Any, Literal
+
+from methods.messages import InputError, Message, say
+
+Values = dict[str, Any]
+Kind = Literal["number", "integer", "text", "flag", "choice", "date", "datetime", "amounts", "group", "rows"]
+
+MAX_TEXT_LENGTH = 200
+MAX_ROWS = 200
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+_DOTTED_DATE = re.compile(r"^(\d\d)\.(\d\d)\.(\d{4})")
+_FLAGS = {
+    **dict.fromkeys(("true", "yes", "on", "1", "да", "истина", "是"), True),
+    **dict.fromkeys(("false", "no", "off", "0", "нет", "ложь", "否"), False),
+}
+
+
+@dataclass(frozen=True)
+class Field:
+    """One input. `minimum` and `maximum` refuse the impossible; what a standard merely asks for is a check.
+
+    amounts  a table from some of the `choices` to a number
+    group    a table of `parts`
+    rows     a list of tables of `parts`
+    """
+
+    key: str
+    label: Message
+    kind: Kind = "number"
+    unit: str = ""
+    required: bool = True
+    default: Any = None
+    minimum: float | None = None
+    maximum: float | None = None
+    choices: Mapping[str, Message] = field(default_factory=dict)
+    parts: tuple["Field", ...] = ()
+    hint: Message | None = None
+    # A typical value, which a form shows but never submits by itself.
+    example: Any = None
+
+
+def validate(fields: Sequence[Field], raw: Mapping[str, Any], prefix: str = "") -> Values:
+    """Clean, JSON-ready values with defaults filled in. An optional field that was left empty is absent."""
+    refuse_unknown(raw, [declared.key for declared in fields], prefix)
+    values: Values = {}
+    for declared in fields:
+        path = prefix + declared.key
+        given = raw.get(declared.key)
+        if not is_blank(given):
+            values[declared.key] = _convert(declared, given, path)
+        elif declared.default is not None:
+            values[declared.key] = declared.default
+        elif declared.required:
+            raise InputError(say("“{label}” is missing: enter it", label=declared.label), field=path)
+    return values
+
+
+def refuse_unknown(given: Iterable[str], known: Sequence[str], prefix: str = "") -> None:
+    for key in given:
+        if key in known:
+            continue
+        name = _shown(key)
+        if near := get_close_matches(name, known, n=1):
+            message = say("“{name}” is not known here: did you mean “{near}”?", name=name, near=near[0])
+        else:
+            message = say("“{name}” is not known here: use one of {known}", name=name, known=list(known))
+        raise InputError(message, field=prefix + name)
+
+
+def is_blank(given: Any) -> bool:
+    if isinstance(given, Mapping):
+        return all(is_blank(part) for part in given.values())
+    return given is None or given == [] or (isinstance(given, str) and not given.strip())
+
+
+def parse_number(given: Any, path: str = "") -> float:
+    """Takes a decimal point or comma, and the full-width digits of a Chinese keyboard."""
+    text = unicodedata.normalize("NFKC", str(given)).strip().replace("−", "-").replace("。", ".")
+    if _NUMBER.fullmatch(text) and math.isfinite(number := float(text.replace(",", "."))):
+        return number
+    raise InputError(say("“{text}” is not a number: write it like 1.25 or 1,25", text=_shown(given)), field=path)
+
+
+def _convert(declared: Field, given: Any, path: str) -> Any:
+    match declared.kind:
+        case "number":
+            return _in_range(declared, parse_number(given, path), path)
+        case "integer":
+            number = _in_range(declared, parse_number(given, path), path)
+            if not number.is_integer():
+                raise InputError(say("{value} is not a whole number: round it", value=number), field=path)
+            return int(number)
+        case "text":
+            return _text(given, path)
+        case "flag":
+            if (flag := _FLAGS.get(str(given).strip().lower())) is None:
+                raise InputError(say("“{text}” is not yes or no: write true or false", text=_shown(given)), field=path)
+            return flag
+        case "choice":
+            if (choice := str(given).strip()) not in declared.choices:
+                message = say(
+                    "“{name}” is not known here: use one of {known}", name=_shown(given), known=list(declared.choices)
+                )
+                raise InputError(message, field=path)
+            return choice
+        case "date" | "datetime":
+            moment = _moment(given, path)
+            return moment.date().isoformat() if declared.kind == "date" else moment.isoformat(timespec="minutes")
+        case "amounts":
+            table = _table(given, path)
+            refuse_unknown(table, list(declared.choices), f"{path}.")
+            return {
+                key: _in_range(declared, parse_number(amount, f"{path}.{key}"), f"{path}.{key}")
+                for key, amount in table.items()
+                if not is_blank(amount)
+            }
+        case "group":
+            return validate(declared.parts, _table(given, path), f"{path}.")
+        case "rows":
+            if not isinstance(given, list | tuple) or len(given) > MAX_ROWS:
+                raise InputError(say("this must be a list of at most {most} rows", most=MAX_ROWS), field=path)
+            return [
+                validate(declared.parts, _table(row, f"{path}.{index}"), f"{path}.{index}.")
+                for index, row in enumerate(given)
+                if not is_blank(row)
+            ]
+
+
+def _in_range(declared: Field, number: float, path: str) -> float:
+    if declared.minimum is not None and number < declared.minimum:
+        message = say(
+            "{value} is below {limit}, the least that “{label}” can be: check the value and its unit",
+            value=number,
+            limit=_with_unit(declared.minimum, declared.unit),
+            label=declared.label,
+        )
+    elif declared.maximum is not None and number > declared.maximum:
+        message = say(
+            "{value} is above {limit}, the most that “{label}” can be: check the value and its unit",
+            value=number,
+            limit=_with_unit(declared.maximum, declared.unit),
+            label=declared.label,
+        )
+    else:
+        return number
+    raise InputError(message, field=path)
+
+
+def _with_unit(number: float, unit: str) -> Message | float:
+    return Message("{number} {unit}", {"number": number, "unit": Message(unit)}) if unit else number
+
+
+def _text(given: Any, path: str) -> str:
+    if isinstance(given, bool) or not isinstance(given, str | int | float):
+        raise InputError(say("this must be text: put it in quotes"), field=path)
+    text = str(given).strip()
+    if len(text) > MAX_TEXT_LENGTH:
+        raise InputError(say("this is longer than {most} characters: shorten it", most=MAX_TEXT_LENGTH), field=path)
+    if any(unicodedata.category(character) in ("Cc", "Cs") or character in "\ufffe\uffff" for character in text):
+        raise InputError(say("this holds a line break or control character: type it on one line"), field=path)
+    return text
+
+
+def _moment(given: Any, path: str) -> datetime:
+    """Local time, with no zone: a time that names its zone is converted."""
+    text = given.isoformat() if isinstance(given, date) else _DOTTED_DATE.sub(r"\3-\2-\1", str(given).strip())
+    try:
+        moment = datetime.fromisoformat(text)
+        return moment.astimezone().replace(tzinfo=None) if moment.tzinfo else moment
+    except (ValueError, OverflowError):
+        message = say("“{text}” is not a date: write it like 2025-03-31 or 2025-03-31 14:05", text=_shown(given))
+        raise InputError(message, field=path) from None
+
+
+def _table(given: Any, path: str) -> Mapping[str, Any]:
+    if not isinstance(given, Mapping):
+        raise InputError(say("this must be a table of names and values"), field=path)
+    return given
+
+
+def _shown(given: Any) -> str:
+    """Short and on one line, whatever was given."""
+    return "".join(character if character.isprintable() else "?" for character in str(given)[:60])
