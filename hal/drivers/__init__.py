@@ -1,0 +1,1 @@
+"""Chip drivers, written in the subset of Python that MicroPython runs."""

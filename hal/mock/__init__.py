@@ -1,0 +1,1 @@
+"""The mock back end: emulated chips and pins on a simulated instrument."""
