@@ -1,0 +1,1 @@
+"""Quality control: precision, control samples, control charts and specifications."""
