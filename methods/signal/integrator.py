@@ -1,0 +1,120 @@
+"""From a trace to its peak table."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import replace
+
+import msgspec
+import numpy as np
+
+from methods.signal.clipping import flat_tops
+from methods.signal.clusters import Layout
+from methods.signal.cores import find_cores
+from methods.signal.dips import bridge_dips
+from methods.signal.edits import apply_edit, no_peak_at, own_edits
+from methods.signal.events import grouped, in_force, is_wanted, redraw
+from methods.signal.flanks import find_intervals
+from methods.signal.measure import measure, resolution
+from methods.signal.model import Edit, Event, Integration, Peak
+from methods.signal.noise import median
+from methods.signal.regions import Region, without
+from methods.signal.samples import Samples, prepare
+from methods.signal.scales import build_scales
+from methods.trace import Trace
+
+_LEAST_SIGNAL_TO_NOISE = 0.5
+
+
+def integrate(trace: Trace, events: Sequence[Event] = (), edits: Sequence[Edit] = ()) -> Integration:
+    """Raises InputError only for an edit that cannot apply."""
+    edits = own_edits(edits)
+    samples = prepare(trace)
+    if samples is None:
+        if edits:
+            raise no_peak_at(edits[0].time_s)
+        return Integration((), 0.0)
+    regions = _draw(samples, events)
+    if any(event.kind == "negative_peaks" for event in events):
+        samples, dips = _draw_negative(samples, regions, events)
+        regions += dips
+    redraw(regions, samples, events)
+    measured = _measure_listed(regions, samples)
+    for region, peak in measured:
+        region.listed = _stands_out(peak) and is_wanted(peak, events)
+    if edits:
+        for edit in edits:
+            apply_edit(edit, regions, samples)
+        measured = _measure_listed(regions, samples)
+    peaks = [grouped(peak, events) for region, peak in measured if region.listed]
+    noise = samples.noise * samples.scale if samples.values.any() else 0.0
+    return Integration(in_order(peaks), noise, _drift_per_s(samples, regions))
+
+
+def in_order(peaks: Sequence[Peak]) -> tuple[Peak, ...]:
+    """By time, each with its resolution from the one before."""
+    ordered = sorted(peaks, key=lambda peak: peak.rt_s)
+    return tuple(
+        msgspec.structs.replace(peak, resolution=resolution(ordered[index - 1], peak) if index else None)
+        for index, peak in enumerate(ordered)
+    )
+
+
+def _draw(samples: Samples, events: Sequence[Event], dips_bridged: bool = False) -> list[Region]:
+    scales = build_scales(samples)
+    cores = find_cores(samples, scales)
+    if not cores:
+        return []
+    intervals = find_intervals(cores, scales)
+    if not dips_bridged and (bridged := bridge_dips(samples, scales, cores, intervals)):
+        return _draw(bridged, events, dips_bridged=True)
+    return Layout(samples, scales, cores, intervals, events).regions()
+
+
+def _draw_negative(samples: Samples, peaks: list[Region], events: Sequence[Event]) -> tuple[Samples, list[Region]]:
+    """The same search, upside down, in what the peaks leave. The samples come back with flat bottoms marked."""
+    rest = without(samples, [region for region in peaks if region.listed])
+    clipped = flat_tops(1 - samples.values, samples.noise, samples.quantum) & ~rest.dead
+    dips = _draw(replace(rest, values=1 - rest.values, clipped=clipped), events, dips_bridged=True)
+    for dip in dips:
+        dip.baseline = [(time_s, 1 - level) for time_s, level in dip.baseline]
+        dip.negative = True
+    wanted = [dip for dip in dips if dip.top_s and in_force(events, "negative_peaks", sum(dip.top_s) / 2)]
+    return replace(samples, clipped=samples.clipped | clipped), wanted
+
+
+def _measure_listed(regions: list[Region], samples: Samples) -> list[tuple[Region, Peak]]:
+    riders = sorted((region for region in regions if region.rider), key=lambda region: region.end_s)
+    ends_s = [rider.end_s for rider in riders]
+    measured = []
+    for region in regions:
+        if region.listed:
+            carried, index = [], len(riders) if region.rider else bisect_left(ends_s, region.start_s)
+            while index < len(riders) and riders[index].start_s < region.end_s:
+                carried.append(riders[index])
+                index += 1
+            measured.append((region, measure(region, carried, samples)))
+    return measured
+
+
+def _stands_out(peak: Peak) -> bool:
+    return (
+        peak.area > 0
+        and (peak.signal_to_noise or 0) >= _LEAST_SIGNAL_TO_NOISE
+        and peak.start_s < peak.rt_s < peak.end_s
+    )
+
+
+def _drift_per_s(samples: Samples, regions: list[Region]) -> float:
+    """The median slope between points half the baseline apart."""
+    free = ~samples.dead
+    for region in regions:
+        free[samples.span(region.start_s, region.end_s)] = False
+    stride = 1 + len(free) // 2000
+    places = free[::stride].nonzero()[0] * stride
+    half = len(places) // 2
+    if not half:
+        return 0.0
+    early, late = places[:half], places[-half:]
+    with np.errstate(over="ignore"):
+        slopes = (samples.values[late] - samples.values[early]) / (samples.time_s[late] - samples.time_s[early])
+    return float(np.nan_to_num(median(slopes) * samples.scale))

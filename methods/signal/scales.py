@@ -1,0 +1,64 @@
+"""The trace at ever coarser scales, each with its own noise, so that no peak width has to be given."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from methods.signal.noise import RESOLUTION, quiet_rms
+from methods.signal.samples import Samples
+from methods.trace import Floats
+
+FEWEST_POINTS = 7
+SMOOTHING = 1.15  # the standard deviation of a scale's filter, in its own points
+_BINOMIAL = np.array([1, 4, 6, 4, 1]) / 16
+
+
+@dataclass(frozen=True, eq=False)
+class Scale:
+    """Point `i` stands at sample `i * stride`."""
+
+    stride: int
+    values: Floats
+    noise: float  # of the bend
+
+    def bend(self, first: int = 0, after: int | None = None) -> Floats:
+        """Minus the second difference, so positive at a top. The first is that of point `first + 1`."""
+        return _bend(self.values[first:after])
+
+
+def build_scales(samples: Samples) -> list[Scale]:
+    """Measuring the noise at each scale covers any colour of noise, hum and wander alike."""
+    scales: list[Scale] = []
+    values, stride = samples.values, 1
+    # Without noise to dither it, a converter's step looks the same at every scale.
+    floor = max(RESOLUTION * 4, 0.15 * samples.quantum if samples.noise < 0.45 * samples.quantum else 0)
+    some_dead = samples.dead.any()
+    while len(values) >= (24 if scales else FEWEST_POINTS):
+        values = _smooth(values)
+        bend = _bend(values)
+        if some_dead and np.count_nonzero(alive := ~samples.dead[::stride][1:-1]) >= 16:
+            bend = bend[alive]
+        noise = quiet_rms(bend)
+        if scales and len(bend) < 400:
+            noise = max(noise, 0.8 * scales[-1].noise)  # few points can be quiet by chance
+        scales.append(Scale(stride, values, max(noise, floor)))
+        values, stride = values[::2], stride * 2
+    return scales
+
+
+def _smooth(values: Floats) -> Floats:
+    """The ends are continued along the line through the points next to them."""
+    smooth = np.convolve(values, _BINOMIAL, "same")
+    for end, edge in ((0, values[:4]), (-1, values[:-5:-1])):
+        a, b, c, _ = edge.tolist()
+        slope, level = (c - a) / 2, (5 * a + 2 * b - c) / 6
+        smooth[end] = level
+        smooth[1 if end == 0 else -2] = (level - slope + 4 * a + 6 * b + 4 * c + edge[3]) / 16
+    return smooth
+
+
+def _bend(values: Floats) -> Floats:
+    bend = values[1:-1] * 2
+    bend -= values[2:]
+    bend -= values[:-2]
+    return bend

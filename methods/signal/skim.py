@@ -1,0 +1,176 @@
+"""Lifts small peaks off the tail or front of a large one."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from methods.signal.events import in_force
+from methods.signal.model import Event
+from methods.signal.regions import Point, Region, level_on, section
+from methods.signal.samples import Samples
+from methods.trace import Floats
+
+_RIDER_RATIO = 20  # of the heights
+_RIDER_START = 4.0  # sigmas before its apex
+_CURVE_POINTS = 33
+
+
+@dataclass(slots=True)
+class Member:
+    """A peak in a fused group, so far divided from its neighbours by drop lines."""
+
+    region: Region
+    centre_s: float
+    sigma_s: float
+    height: float  # above the group's baseline
+    own_height: float  # as its curvature suggests
+    feet_s: tuple[float, float]
+    clear: tuple[bool, bool]  # a smooth stretch lies before it, after it
+    absorbed: bool = False
+
+
+def skim(members: list[Member], line: list[Point], samples: Samples, events: Sequence[Event]) -> None:
+    for direction in (1, -1):
+        ordered = [member for member in members if not member.region.rider and not member.absorbed][::direction]
+        index = 0
+        while index < len(ordered) - 1:
+            parent, after = ordered[index], index + 1
+            while after < len(ordered) and _rides(ordered[after], parent, direction, events):
+                after += 1
+            if after > index + 1:
+                _Slope(parent, line, samples, direction).carry(ordered[index + 1 : after], events)
+            index = after
+
+
+def _rides(member: Member, parent: Member, direction: int, events: Sequence[Event]) -> bool:
+    if direction > 0 and in_force(events, "skim", member.centre_s):
+        return member.height < parent.height
+    if member.height >= parent.height:
+        return False
+    # Fronts are steep, so a drop line serves there unless the small peak stands clear on a broad one.
+    stands_clear = member.clear[direction < 0] and member.sigma_s * 3 < parent.sigma_s
+    return stands_clear or (direction > 0 and min(member.own_height, member.height) * _RIDER_RATIO < parent.height)
+
+
+@dataclass(frozen=True)
+class _Slope:
+    """One side of a large peak. Distances are in seconds from its apex, outward."""
+
+    parent: Member
+    line: list[Point]
+    samples: Samples
+    direction: int
+
+    def carry(self, riders: list[Member], events: Sequence[Event]) -> None:
+        outer, inner = (1, 0) if self.direction > 0 else (0, 1)
+        own, last = self.parent.region, riders[-1].region
+        limits = sorted((own.start_s, own.end_s, last.start_s, last.end_s))
+        own.baseline = section(self.line, limits[0], limits[-1])
+        own.code = own.code[0] + last.code[1] if outer else last.code[0] + own.code[1]
+        own.cut_off |= last.cut_off
+        groups: list[list[Member]] = []
+        for rider in riders:
+            if groups and not rider.clear[inner]:
+                groups[-1].append(rider)
+            else:
+                groups.append([rider])
+        earliest = self._distance(own.top_s[outer]) if own.top_s else 0.0
+        for group in groups:
+            event = in_force(events, "skim", group[0].centre_s)
+            earliest = self._lift(group, earliest, tangent=event is not None and event.name == "tangent")
+
+    def _distance(self, time_s: float) -> float:
+        return (time_s - self.parent.centre_s) * self.direction
+
+    def _time(self, distance: float) -> float:
+        return self.parent.centre_s + distance * self.direction
+
+    def _limits(self, member: Member) -> list[float]:
+        return sorted((self._distance(member.region.start_s), self._distance(member.region.end_s)))
+
+    def _height(self, distance: float, width_s: float) -> float:
+        time_s = self._time(distance)
+        return self.samples.level_at(time_s, width_s) - level_on(self.line, time_s)
+
+    def _lift(self, group: list[Member], earliest: float, tangent: bool) -> float:
+        """Draws the baseline under riders that are fused with each other, and gives the distance where it ends."""
+        first, last = group[0], group[-1]
+        start = max(earliest, self._distance(first.centre_s) - _RIDER_START * first.sigma_s)
+        end = self._limits(last)[1]
+        if last.clear[self.direction > 0]:
+            end = min(end, max(map(self._distance, last.feet_s)) + last.sigma_s)
+        if end <= start:
+            for member in group:
+                member.absorbed = True
+            return earliest
+        time_s, values = self.samples.between(*sorted((self._time(start), self._time(end))))
+        distances = ((time_s - self.parent.centre_s) * self.direction)[:: self.direction]
+        heights = (values - np.interp(time_s, *zip(*section(self.line, time_s[0], time_s[-1]), strict=True)))[
+            :: self.direction
+        ]
+        curve = None if tangent or start == earliest else self._curve(start, end, first.sigma_s, earliest)
+        if curve is None or not self._stays_under(curve, distances, heights, group):
+            curve = self._hull(distances, heights, group)
+        points = [(self._time(at), level_on(self.line, self._time(at)) + height) for at, height in curve]
+        self._divide(group, points[:: self.direction])
+        return curve[-1][0]
+
+    def _curve(self, start: float, end: float, sigma_s: float, earliest: float) -> list[Point] | None:
+        """The tail continued: its logarithm is a parabola, which is exact for exponential and Gaussian tails."""
+        step, noise = min(sigma_s, (start - earliest) / 2), self.samples.noise
+        nearer, near, level = (self._height(start - back * step, step / 2) for back in (2, 1, 0))
+        final = self._height(end, sigma_s / 2)
+        if not nearer > near > level > max(3 * noise, final):
+            return None
+        length, fall = end - start, math.log(level / near) / step
+        if final > max(3 * noise, 1e-3 * level):
+            bend = (math.log(final / level) / length - fall) / (length + step)
+            if fall + bend * (step + 2 * length) > 0 or level < 30 * noise:
+                bend, fall = 0.0, math.log(final / level) / length
+        else:
+            bend = min(0.0, math.log(level * nearer / near**2) / (2 * step**2)) if level > 300 * noise else 0.0
+        along = length * np.linspace(0, 1, _CURVE_POINTS) ** 1.5
+        heights = level * np.exp(along * (fall + bend * (along + step)))
+        # Chords would run above the curve, by a twelfth of its second difference on average.
+        heights *= 1 - np.minimum(0.5, (np.gradient(along) * (fall + 2 * bend * along)) ** 2 / 12)
+        return list(zip((start + along).tolist(), heights.tolist(), strict=True))
+
+    def _stays_under(self, curve: list[Point], distances: Floats, heights: Floats, group: list[Member]) -> bool:
+        above = heights - np.interp(distances, *zip(*curve, strict=True))
+        return bool(above.min() > -0.03 * min(member.own_height for member in group) - 5 * self.samples.noise)
+
+    def _hull(self, distances: Floats, heights: Floats, group: list[Member]) -> list[Point]:
+        """Tangents, as a thread drawn tight beneath the riders would run."""
+        size = max(
+            1, int(len(distances) * min(member.sigma_s for member in group) / (distances[-1] - distances[0]) / 3)
+        )
+        if (count := len(distances) // size) > 2 and size > 1:
+            distances, heights = (
+                part[: count * size].reshape(count, size).mean(axis=1) for part in (distances, heights)
+            )
+        hull: list[Point] = []
+        for x, y in zip(distances.tolist(), heights.tolist(), strict=True):
+            while len(hull) > 1 and (hull[-1][1] - hull[-2][1]) * (x - hull[-2][0]) >= (y - hull[-2][1]) * (
+                hull[-1][0] - hull[-2][0]
+            ):
+                hull.pop()
+            hull.append((x, y))
+        first, last = self._distance(group[0].centre_s), self._distance(group[-1].centre_s)
+        low = max((index for index, point in enumerate(hull[:-1]) if point[0] < first), default=0)
+        high = min(
+            (index for index, point in enumerate(hull) if point[0] > last and index > low), default=len(hull) - 1
+        )
+        return hull[low : high + 1]
+
+    def _divide(self, group: list[Member], curve: list[Point]) -> None:
+        ordered = group[:: self.direction]
+        for member in ordered:
+            region, opens, closes = member.region, member is ordered[0], member is ordered[-1]
+            start_s = curve[0][0] if opens else max(region.start_s, curve[0][0])
+            end_s = curve[-1][0] if closes else min(region.end_s, curve[-1][0])
+            member.absorbed = end_s <= start_s
+            region.baseline = section(curve, start_s, end_s)
+            region.code = ("T" if opens else region.code[0]) + ("T" if closes else region.code[1])
+            region.rider = True
