@@ -5,9 +5,13 @@ from typing import Any, Literal
 from msgspec import Struct
 
 from methods.conditions import Conditions
-from methods.messages import Message
+from methods.messages import InputError, Message
 
 State = Literal["idle", "equilibrating", "ready", "running", "fault"]
+
+MIN_RATE_HZ, MAX_RATE_HZ = 1.0, 100.0
+MAX_RUN_S = 24 * 3600.0
+MAX_MESSAGE_BYTES = 1 << 19
 
 
 class RunPlan(Struct, frozen=True, kw_only=True):
@@ -20,6 +24,9 @@ class RunPlan(Struct, frozen=True, kw_only=True):
     fields: dict[str, Any] = {}
     # Inject as soon as ready, as a gas valve does; otherwise wait for the start contact or `inject`.
     inject_when_ready: bool = False
+    operator: str = ""
+    clock_set: bool = True  # False: the wall clock had not been set, so the run's dates are in doubt
+    settings: dict[str, Any] = {}  # the method's settings, which the simulated chromatograph also reads
 
 
 class ZoneStatus(Struct, frozen=True, kw_only=True):
@@ -29,12 +36,25 @@ class ZoneStatus(Struct, frozen=True, kw_only=True):
     duty: float  # 0 to 1
     stable: bool = False
     max_c: float
+    heated: bool = True  # False: only measured
 
 
 class Autotune(Struct, frozen=True, kw_only=True):
     zone: str
     state: Literal["running", "done", "failed"]
     message: Message
+
+
+class Counters(Struct, frozen=True, kw_only=True):
+    """Since the realtime process started."""
+
+    samples: int = 0
+    lost_samples: int = 0  # corrupt ones included
+    ticks: int = 0
+    tick_late_p50_ms: float = 0.0
+    tick_late_p99_ms: float = 0.0
+    tick_late_max_ms: float = 0.0
+    journal_bytes: int = 0
 
 
 class Status(Struct, frozen=True, kw_only=True):
@@ -52,3 +72,74 @@ class Status(Struct, frozen=True, kw_only=True):
     faults: tuple[Message, ...] = ()  # latched until acknowledged
     warnings: tuple[Message, ...] = ()  # for instance, the journal cannot be written
     autotune: Autotune | None = None
+    boot_id: str = ""  # new at each start of the realtime process
+    uptime_s: float = 0.0  # on the instrument's clock
+    counters: Counters = Counters()
+
+
+class Refused(InputError):
+    """The instrument will not do this; nothing has changed."""
+
+
+class Busy(Refused):
+    """Refused because a run or an autotune is under way."""
+
+
+class Command(Struct, frozen=True, tag=True, forbid_unknown_fields=True):
+    pass
+
+
+class GetStatus(Command, frozen=True):
+    pass
+
+
+class Start(Command, frozen=True):
+    plan: RunPlan
+
+
+class Inject(Command, frozen=True):
+    pass
+
+
+class Stop(Command, frozen=True):
+    pass
+
+
+class Finish(Command, frozen=True):
+    pass
+
+
+class Extend(Command, frozen=True):
+    seconds: float
+
+
+class Hold(Command, frozen=True):
+    setpoints_c: dict[str, float]
+
+
+class HeatersOff(Command, frozen=True):
+    pass
+
+
+class Acknowledge(Command, frozen=True):
+    pass
+
+
+class StartAutotune(Command, frozen=True):
+    zone: str
+    target_c: float
+
+
+AnyCommand = GetStatus | Start | Inject | Stop | Finish | Extend | Hold | HeatersOff | Acknowledge | StartAutotune
+
+
+class Request(Struct, frozen=True):
+    command: AnyCommand
+    # On the machine's monotonic clock. A command whose sender has given up must not start anything later.
+    expires_s: float
+
+
+class Reply(Struct, frozen=True):
+    status: Status | None = None
+    refusal: Message | None = None
+    busy: bool = False
