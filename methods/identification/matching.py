@@ -70,7 +70,7 @@ def identify(
     `drift` is the largest relative change of all times that is looked for.
     """
     assigned = _assignments(peaks, edits, labels)
-    names = {index: (key,) for index, key in assigned.items()}
+    names: dict[int, tuple[str, ...]] = {index: (key,) for index, key in assigned.items()}
     scale, shift_s = 1.0, 0.0
     if peaks and expected:
         scale, shift_s, matched = _match(peaks, sorted(expected, key=lambda item: item.rt_s), assigned, drift)
