@@ -1,6 +1,6 @@
 """Toluene and xylenes on a wax capillary column with an FID. The main components overload it and clip."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import NamedTuple
 
 from hal.mock.chromatograph.column import Band, Column
@@ -55,16 +55,28 @@ def _mix(role: str, fields: Values, settings: Values) -> Mixture:
         percent = _standard_percent(fields)
         return Mixture(_bands(percent | {"p-xylene": 100 - sum(percent.values())}, _P_XYLENE_G_ML))
     main, typical = _PRODUCTS.get(str(fields.get("product")), _PRODUCTS["p-xylene"])
-    impurities = varied(typical, fields)
+    impurities = _as_expected(varied(typical, fields), amounts(fields, "expected"), main)
     total = sum(impurities.values())
     percent = impurities | {key: share * (100 - total) for key, share in main.items()}
+    usual_g_ml = sum(share * _COMPOUNDS[key].g_ml for key, share in main.items())
     return Mixture(
-        _bands(percent, amount(fields, "density_g_ml", _P_XYLENE_G_ML)),
+        _bands(percent, amount(fields, "density_g_ml", usual_g_ml)),
         impurities | {"total_impurities": total, "purity": 100 - total},
     )
 
 
+def _as_expected(usual: Mapping[str, float], expected: Mapping[str, float], main: Container[str]) -> dict[str, float]:
+    """A control sample holds what its certificate says. The impurities that are not stated make up the total."""
+    stated = {key: expected[key] for key in (*_COMPOUNDS, *_GROUPS) if key in expected and key not in main}
+    free = {key: content for key, content in usual.items() if key not in stated}
+    total = 100 - expected["purity"] if "purity" in expected else expected.get("total_impurities")
+    scale = 1.0 if total is None or not free else max(total - sum(stated.values()), 0.0) / sum(free.values())
+    return stated | {key: content * scale for key, content in free.items()}
+
+
 def _standard_percent(fields: Values) -> dict[str, float]:
+    if masses_g := amounts(fields, "masses_g"):
+        return {key: 100 * mass_g / amount(fields, "total_mass_g", 86.1) for key, mass_g in masses_g.items()}
     total_g = amount(fields, "total_volume_ml", 100.0) * _P_XYLENE_G_ML
     volumes_ul = amounts(fields, "volumes_ul")
     return {key: 100 * volumes_ul.get(key, 0.0) / 1000 * known.g_ml / total_g for key, known in _COMPOUNDS.items()}
@@ -85,6 +97,8 @@ _STANDARD_UL = dict.fromkeys(("nonane", "benzene", "toluene", "cumene", "pdeb"),
     ("ethylbenzene", "m-xylene", "o-xylene"), 100
 )
 
+_CONTROL = {"sample": "Control toluene", "product": "toluene", "expected": {"ethylbenzene": 0.017, "m-xylene": 0.013}}
+
 RECIPE = Recipe(
     "d5917",
     Column(
@@ -100,6 +114,7 @@ RECIPE = Recipe(
     ExampleLaboratory(
         settings={"retention_s": {key: compound.rt_s for key, compound in _COMPOUNDS.items()}},
         calibration=(("standard", {"volumes_ul": _STANDARD_UL, "total_volume_ml": 100.0}),) * 3,
+        controls=(("control", _CONTROL),),
         sample=({"sample": "p-Xylene, tank 4", "product": "p-xylene", "density_g_ml": 0.861},),
     ),
 )

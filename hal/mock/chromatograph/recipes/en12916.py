@@ -40,23 +40,26 @@ _GROUPS = {
         ((478.0, 14.0, 0.26), (520.0, 19.0, 0.32), (572.0, 22.0, 0.25), (630.0, 21.0, 0.17)),
     ),
     "tah": (_COMPOUNDS["phenanthrene"][1], ((832.0, 18.0, 0.45), (885.0, 24.0, 0.35), (945.0, 24.0, 0.2))),
-    "fame": (1500.0, ((1255.0, 0.0, 0.62), (1335.0, 0.0, 0.38))),
+    "fame": (2200.0, ((1255.0, 0.0, 0.62), (1335.0, 0.0, 0.38))),
 }
 _TYPICAL_PERCENT = {"mah": 21.0, "dah": 3.6, "tah": 0.55}
 
 
-def mix(role: str, fields: Values, settings: Values, fame_percent: float = 7.0) -> Mixture:
+def mix(role: str, fields: Values, settings: Values, usual_fame_percent: float = 7.0) -> Mixture:
     if role == "scs1":
         return Mixture(_compounds(_SCS1_G_PER_100ML))
     if role == "scs2":
-        return Mixture(_compounds({"chrysene": 0.04}) + _groups({"fame": 0.4}))
+        return Mixture(_compounds({"chrysene": 0.04}) + _groups({"fame": 0.3}))
     if role == "standard":
         return Mixture(_compounds(amounts(fields, "g_per_100ml")))
-    return _diesel(fields, fame_percent if fields.get("contains_fame") else 0.0)
+    fame_percent = amount(fields, "fame_percent", usual_fame_percent) if fields.get("contains_fame") else 0.0
+    return _diesel(fields, fame_percent)
 
 
 def _diesel(fields: Values, fame_percent: float) -> Mixture:
-    aromatics = {key: content * (1 - fame_percent / 100) for key, content in varied(_TYPICAL_PERCENT, fields).items()}
+    fossil_share = max(1 - fame_percent / 100, 0.01)
+    aromatics = {key: content * fossil_share for key, content in varied(_TYPICAL_PERCENT, fields).items()}
+    aromatics = _as_expected(aromatics, amounts(fields, "expected"))
     total = sum(aromatics.values())
     percent = aromatics | {"fame": fame_percent, "saturates": 100 - total - fame_percent}
     g_per_ml = amount(fields, "mass_g", 1.0) / amount(fields, "volume_ml", 10.0)
@@ -64,6 +67,18 @@ def _diesel(fields: Values, fame_percent: float) -> Mixture:
         _groups({key: content * g_per_ml for key, content in percent.items()}),
         aromatics | {"poly_ah": aromatics["dah"] + aromatics["tah"], "total": total},
     )
+
+
+def _as_expected(usual: Mapping[str, float], expected: Mapping[str, float]) -> dict[str, float]:
+    """A control sample holds what its certificate says. The groups that are not stated make up the sums that are."""
+    percent = {key: expected.get(key, content) for key, content in usual.items()}
+    stated = set(expected)
+    for sum_key, parts in (("poly_ah", ("dah", "tah")), ("total", ("mah", "dah", "tah"))):
+        if sum_key in expected and (free := [key for key in parts if key not in stated]):
+            rest = max(expected[sum_key] - sum(percent[key] for key in parts if key in stated), 0.0)
+            percent |= {key: rest * usual[key] / sum(usual[other] for other in free) for key in free}
+            stated.update(parts)
+    return percent
 
 
 def _compounds(g_per_100ml: Mapping[str, float]) -> tuple[Band, ...]:
@@ -84,6 +99,8 @@ def _standard(o_xylene: float, fluorene: float, phenanthrene: float) -> tuple[st
     return "standard", {"g_per_100ml": {"o-xylene": o_xylene, "fluorene": fluorene, "phenanthrene": phenanthrene}}
 
 
+_CONTROL = {"sample": "Control diesel", "mass_g": 1.003, "volume_ml": 10.0, "expected": {"mah": 20.4, "poly_ah": 3.9}}
+
 RECIPE = Recipe(
     "en12916",
     Column(program=((0.0, 30.0),), dead_time_s=185.0, plates=3600, enthalpy_k=1200.0, injection_sigma_s=1.5),
@@ -98,6 +115,7 @@ RECIPE = Recipe(
             _standard(0.2514, 0.2489, 0.0503),
             _standard(0.0502, 0.0201, 0.0102),
         ),
+        controls=(("control", _CONTROL),),
         sample=({"sample": "Diesel B7", "mass_g": 1.012, "volume_ml": 10.0, "contains_fame": True},),
     ),
 )

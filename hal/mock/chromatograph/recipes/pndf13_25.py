@@ -13,7 +13,7 @@ _ZERO_C_OVER_20_C = 1.07  # a gas's density at 0 °C, to which ambient air and e
 # The mass, as carbon, that gives the area of a unit mass of methane; then each peak's time and share.
 _HYDROCARBONS = {
     "saturated": (0.75, ((_METHANE_RT_S, 0.4), (47.0, 0.35), (62.0, 0.25))),
-    "unsaturated": (0.88, ((42.0, 0.8), (55.0, 0.2))),
+    "unsaturated": (0.88, ((42.0, 1.0),)),
     "benzene": (0.81, ((120.0, 1.0),)),
     "toluene": (0.83, ((174.0, 1.0),)),
     "ethylbenzene": (0.83, ((200.0, 1.0),)),
@@ -21,6 +21,7 @@ _HYDROCARBONS = {
     "o-xylene": (0.83, ((350.0, 1.0),)),
     "styrene": (0.81, ((478.0, 1.0),)),
 }
+_CONTROL_GASES = {"ethylene": ("unsaturated", 1.16), "benzene": ("benzene", 3.24)}
 _TYPICAL_MG_M3 = {
     "saturated": 24.0,
     "unsaturated": 15.0,
@@ -40,7 +41,11 @@ def _mix(role: str, fields: Values, settings: Values) -> Mixture:
         return Mixture((Band(_METHANE_RT_S, amount(fields, "methane_mg_m3", 0.0) * response),))
     if fields.get("matrix") in ("ambient", "emission"):
         response /= _ZERO_C_OVER_20_C
-    mg_m3 = varied(_TYPICAL_MG_M3, fields, by=0.3)
+    if control := _CONTROL_GASES.get(str(fields.get("compound"))):
+        key, mg_m3_per_ppm = control
+        mg_m3 = {key: mg_m3_per_ppm * amount(fields, "ppm", 0.0)}
+    else:
+        mg_m3 = varied(_TYPICAL_MG_M3, fields, by=0.3)
     return Mixture(_bands(mg_m3, response, bool(fields.get("cartridge"))), mg_m3)
 
 
@@ -65,9 +70,13 @@ RECIPE = Recipe(
             for mg_m3 in (5.1, 24.3, 81.0, 528.0, 1325.0)
             for _ in range(3)
         ),
+        controls=(
+            ("stability", {"methane_mg_m3": 81.0, "pressure_kpa": 98.6}),
+            *[("control", {"compound": "benzene", "ppm": 5.0, "pressure_kpa": 98.6})] * 3,
+        ),
         sample=tuple(
             {"sample": "Stack 2", "matrix": "emission", "pressure_kpa": 98.6, "attenuation": 2, "cartridge": cartridge}
-            for cartridge in (True, False)
+            for cartridge in (False, True)
             for _ in range(3)
         ),
     ),
