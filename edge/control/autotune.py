@@ -7,7 +7,7 @@ _WARMEST_ROOM_C = 35.0
 
 
 class Autotune:
-    """The first cycle shows the zone's pace, the second settles the filters, and the rest are fitted."""
+    """The first cycle shows the zone's pace, two more settle the filters, and the rest are fitted."""
 
     CYCLES = 6
 
@@ -34,9 +34,11 @@ class Autotune:
             self._room_c = celsius if celsius < min(_WARMEST_ROOM_C, self.target_c - 3) else ROOM_C
         if self._fit:
             self._fit.filter(step_s, above_c, applied)
-            if self.cycles >= 2:
+            if self.cycles >= 3:
                 self._fit.record(step_s)
-        if above_c > self._band_c if self._heating else above_c < -self._band_c:
+        # At a single frequency a faster heater with more lag looks much like a slower one with less.
+        band_c = self._band_c * (3 if self.cycles == 4 else 1)
+        if above_c > band_c if self._heating else above_c < -band_c:
             self._switch(now_s, above_c)
         if self.cycles == self.CYCLES and self._fit:
             self._finish(self._fit.tuning(self.target_c - self._room_c))
@@ -63,7 +65,8 @@ class Autotune:
             self._off_for_s = lasted_s
         elif self._off_for_s is not None:
             self.cycles += 1
-            self._fit = self._fit or _Fit(min(lasted_s, self._off_for_s) / 4, above_c, self._high)
+            mean_duty = self._high * lasted_s / (lasted_s + self._off_for_s)
+            self._fit = self._fit or _Fit(min(lasted_s, self._off_for_s) / 4, above_c, mean_duty)
         self._heating = not self._heating
         self._switched_s = self._raised_s = now_s
 

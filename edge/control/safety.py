@@ -154,9 +154,10 @@ class _RisingWhileOff:
         # A hot zone with its heater off should fall, so less is put down to its neighbours.
         stray = max(0.03, 0.15 - 0.25 * tuning.holding_duty(celsius))
         explained_c = tuning.rate_c_s * (3 * max(duty, self._stored) + stray) * step_s
-        self._gained_c = max(0.0, self._gained_c + rise_c - explained_c)
-        # When the door shuts or the fan stops, the air recovers part of the way to the walls, which cool slowly.
+        # When the door shuts or the fan stops, the air recovers quickly towards the walls, which cool slowly.
         self._walls_c = max(celsius, self._walls_c - tuning.rate_c_s * tuning.holding_duty(self._walls_c) * step_s)
-        if duty < 0.02 and self._gained_c > 5.0 + 0.3 * (self._walls_c - celsius):
+        weight = 0.2 if celsius < self._walls_c - 2 else 1.0
+        self._gained_c = max(0.0, self._gained_c + weight * (rise_c - explained_c))
+        if duty < 0.02 and self._gained_c > 6.0:
             return "stuck_on", self._gained_c
         return None
