@@ -2,6 +2,21 @@
 
 from msgspec import Struct
 
+from methods.messages import Message, say, verbatim
+
+ZONE_LABELS = {
+    "oven": say("Oven"),
+    "injector": say("Injector"),
+    "detector": say("Detector"),
+    "cracker": say("Cracking reactor"),
+    "hydrogenator": say("Hydrogenation reactor"),
+    "purifier": say("Carrier purifier"),
+}
+
+
+def zone_label(name: str) -> Message:
+    return ZONE_LABELS.get(name) or verbatim(name)
+
 
 class Ramp(Struct, frozen=True, forbid_unknown_fields=True):
     rate_c_min: float
@@ -30,10 +45,7 @@ class TimedOutput(Struct, frozen=True, forbid_unknown_fields=True):
 
 
 class Conditions(Struct, frozen=True, forbid_unknown_fields=True):
-    """Zones are named oven, injector, detector, cracker, hydrogenator and purifier.
-
-    An instrument controls the zones and outputs that it has; the others are the old instrument's business.
-    """
+    """An instrument controls the zones and outputs that it has; the others are the old instrument's business."""
 
     length_s: float
     rate_hz: float
