@@ -25,7 +25,7 @@ def fitting(callouts: Sequence[Callout]) -> list[Callout]:
 
 
 def band_height(callouts: Sequence[Callout]) -> float:
-    return max((_ELBOW + 3 + rough_width(one.text, TEXT_SIZE) for one in callouts), default=6.0)
+    return max((_ELBOW + 7 + rough_width(one.text, TEXT_SIZE) for one in callouts), default=6.0)
 
 
 def draw(callouts: Sequence[Callout], frame: Frame) -> list[Shape]:

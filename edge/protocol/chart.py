@@ -29,7 +29,7 @@ from methods.messages import say
 from methods.results import Annotation, NamedPeak, Region
 from methods.trace import Trace
 
-_DETAIL_HEIGHT = 140.0
+_DETAIL_HEIGHT, _COMPACT_HEIGHT = 140.0, 90.0
 _OVERVIEW_HEIGHT = 42.0
 _NAME_WIDTH = 92.0
 _READABLE_RATIO = 30.0  # the tallest that a peak may be beside the smallest, for both to be read on one scale
@@ -43,13 +43,14 @@ def chromatogram_svg(trace: Trace, annotation: Annotation, lang: str) -> str:
     return to_svg(chromatogram(trace, annotation, Wording(lang)))
 
 
-def chromatogram(trace: Trace, annotation: Annotation, words: Wording) -> Drawing:
+def chromatogram(trace: Trace, annotation: Annotation, words: Wording, compact: bool = False) -> Drawing:
     whole_s = padded(trace.time_s[:: max(len(trace) - 1, 1)].tolist(), 0.0)
     whole_levels = _levels(trace, whole_s)
     detail_s = _detail_times(annotation, whole_s)
     named = callouts.fitting(_callouts(annotation, words))
     top = callouts.band_height(named)
-    detail = Frame(top, top + _DETAIL_HEIGHT, detail_s, _detail_levels(trace, annotation, detail_s))
+    height = _COMPACT_HEIGHT if compact else _DETAIL_HEIGHT
+    detail = Frame(top, top + height, detail_s, _detail_levels(trace, annotation, detail_s))
     signal_title = words.titled(say("Signal"), trace.unit)
 
     drawing = Drawing(WIDTH, 0.0, words(say("Chromatogram")))

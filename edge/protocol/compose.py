@@ -81,7 +81,7 @@ def _sample(report: Report, words: Wording) -> Iterator[Block]:
         entries.append((words(say("Kind of injection")), words(report.role.label)))
     # A reader should see that a customer or a date was not given.
     for detail in SAMPLE_DETAILS:
-        if detail in declared:
+        if detail in declared and (detail.key in report.fields or detail.key != "remarks"):
             entries += words.entries([detail], report.fields) or [(words(detail.label), NOTHING)]
     entries += words.entries([one for one in declared if one not in SAMPLE_DETAILS], report.fields)
     times = list(dict.fromkeys(map(words.moment, report.test_times[:1] + report.test_times[-1:])))

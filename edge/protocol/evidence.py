@@ -7,21 +7,12 @@ from edge.protocol.document import Block, Cell, Column, Facts, Heading, Paragrap
 from edge.protocol.plots import equation
 from edge.protocol.report import Report, ReportedInjection
 from edge.protocol.wording import NOTHING, Wording
-from methods.conditions import Conditions, ZoneProgram
+from methods.conditions import Conditions, ZoneProgram, zone_label
 from methods.fields import Field
-from methods.messages import say, verbatim
+from methods.messages import say
 from methods.method import SAMPLE_DETAILS
 from methods.results import Annotation, Check
 from methods.signal.model import Peak
-
-_ZONES = {
-    "oven": say("Column oven"),
-    "injector": say("Injector"),
-    "detector": say("Detector"),
-    "cracker": say("Cracking reactor"),
-    "hydrogenator": say("Hydrogenation reactor"),
-    "purifier": say("Carrier gas purifier"),
-}
 
 
 def evidence(report: Report, words: Wording) -> Iterator[Block]:
@@ -50,21 +41,20 @@ def varying_fields(report: Report) -> list[Field]:
 
 def _checks(checks: Sequence[Check], words: Wording) -> Table:
     columns = (
-        Column(words(say("Check")), 23),
+        Column(words(say("Check")), 22),
         Column(words(say("Clause")), 9),
         Column(words(say("Requirement")), 22),
-        Column(words(say("Found")), 31),
+        Column(words(say("Found")), 35),
         Column(words(say("Verdict")), 16),
     )
+    # A rule that was applied to several injections or compounds takes one row for each verdict.
+    findings: dict[tuple[str, str, str, Cell], list[str]] = {}
+    for check in checks:
+        rule = words.sentence(check.label), check.clause or NOTHING, words(check.limit), _verdict(check, words)
+        findings.setdefault(rule, []).append(words(check.message))
     rows = [
-        (
-            Cell(words.sentence(check.label)),
-            Cell(check.clause or NOTHING),
-            Cell(words(check.limit)),
-            Cell(words(check.message)),
-            _verdict(check, words),
-        )
-        for check in checks
+        (Cell(label), Cell(clause), Cell(limit), Cell("; ".join(dict.fromkeys(found))), verdict)
+        for (label, clause, limit, verdict), found in findings.items()
     ]
     return Table(columns, rows, small=True)
 
@@ -106,7 +96,7 @@ def _method(report: Report, words: Wording) -> list[tuple[str, str]]:
 
 def _conditions(conditions: Conditions, words: Wording) -> list[tuple[str, str]]:
     return [
-        *((words(_ZONES.get(name, verbatim(name))), _program(zone, words)) for name, zone in conditions.zones.items()),
+        *((words(zone_label(name)), _program(zone, words)) for name, zone in conditions.zones.items()),
         (words(say("Run length")), _duration(conditions.length_s, words)),
         (words(say("Sampling rate")), words.exact(conditions.rate_hz, "Hz")),
     ]
@@ -135,7 +125,7 @@ def _injection(report: Report, injection: ReportedInjection, words: Wording) -> 
     annotation = report.outcome.annotations.get(injection.name, Annotation())
     yield Heading(words(say("Injection {name}", name=injection.name)), minor=True)
     yield Facts(entries, small=True)
-    yield chromatogram(injection.trace, annotation, words)
+    yield chromatogram(injection.trace, annotation, words, compact=len(report.injections) > 2)
     area_unit = f"{words.unit(injection.trace.unit)}·{words.unit('s')}" if injection.trace.unit else ""
     if annotation.regions:
         yield _regions(annotation, area_unit, words)

@@ -52,7 +52,7 @@ th {{ background: #e9eef5; }}
 th, td {{ padding: .2em .5em; border-bottom: 1px solid {RULE}; text-align: left; vertical-align: top; }}
 .numeric {{ text-align: right; font-variant-numeric: tabular-nums; }}
 tr, svg, .signatures {{ break-inside: avoid; }}
-.signatures {{ display: flex; gap: 2em; margin-top: 1em; }}
+.signatures {{ display: flex; gap: 2em; margin-top: 1em; break-before: avoid; }}
 .signatures p {{ flex: 1; }}
 .signatures small {{ display: block; color: {GREY}; }}
 .signatures small:last-child {{ margin-top: 2em; border-top: 1px solid {INK}; }}

@@ -23,7 +23,7 @@ from edge.protocol.typeface import Typeface
 
 _BODY, _SMALL = 9.0, 7.5
 _LEADING = 1.32
-_PAD = 4.0
+_PAD = 5.0
 _MOST_LINES = 25  # in one strip, so that any strip fits a page
 _LABEL_SHARE = 0.33
 _HEAD_FILL = "#e9eef5"
@@ -85,8 +85,10 @@ class Setter:
     def strips(self, blocks: Sequence[Block]) -> list[Strip]:
         strips: list[Strip] = []
         for block in blocks:
-            # Neither a signature nor the end mark may stand alone on a page.
-            if isinstance(block, End | Signatures):
+            # None of these may be parted from what it speaks of.
+            if isinstance(block, End | Signatures | Drawing) or (
+                isinstance(block, Paragraph) and block.style != "item"
+            ):
                 strips[-2:] = _held(strips[-2:])
             strips += self._block(block)
         return strips
@@ -147,7 +149,7 @@ class Setter:
         for label, value in block.entries:
             boxes = _Box(label, 0, divide - 8, _Style(size, GREY)), _Box(value, divide, WIDTH, _Style(size))
             strips += self._row(boxes, 0.0, 0.8)
-        return _held(strips) if block.small else strips
+        return _held(strips[:-1]) + strips[-1:] if block.small else strips
 
     def _table(self, block: Table) -> list[Strip]:
         scale = WIDTH / sum(column.share for column in block.columns)
@@ -158,17 +160,17 @@ class Setter:
             _Box(column.title, edges[index], edges[index + 1], replace(styles[index], bold=True, fill=_HEAD_FILL))
             for index, column in enumerate(block.columns)
         ]
-        head = self._row(titles, _PAD, 2.5)[0]
+        head = self._row(titles, _PAD, 2.2)[0]
         strips = _held([Strip(3), head])
         for row in block.rows:
             boxes = [
                 _Box(cell.text, edges[index], edges[index + 1], _emphasised(styles[index], cell))
                 for index, cell in enumerate(row)
             ]
-            for part in self._row(boxes, _PAD, 1.6 if block.small else 2.2):
+            for part in self._row(boxes, _PAD, 1.5):
                 rule = Path(((0, part.height), (WIDTH, part.height)), RULE, 0.4)
                 strips.append(Strip(part.height + 0.2, [*part.shapes, rule], table_head=head))
-        return [*strips, Strip(2)]
+        return [*strips[:-1], replace(strips[-1], height=strips[-1].height + 2)]
 
     def _signatures(self, block: Signatures) -> list[Strip]:
         share = WIDTH / len(block.signers)

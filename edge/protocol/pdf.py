@@ -11,7 +11,7 @@ from reportlab.pdfgen.canvas import Canvas
 from edge.protocol.axes import WIDTH
 from edge.protocol.compose import compose
 from edge.protocol.document import Document
-from edge.protocol.drawing import GREY, INK, PAPER, RED, RULE, Dot, Label, Path, Shape, box
+from edge.protocol.drawing import GREY, INK, PAPER, RED, RULE, Dot, Label, Path, Shape, box, is_wide
 from edge.protocol.layout import Setter, paginate
 from edge.protocol.report import Report
 from edge.protocol.typeface import MAIN_FONT, Typeface
@@ -19,7 +19,8 @@ from edge.protocol.wording import Wording, printable
 from methods.messages import say
 
 _LEFT, _TOP, _BODY_HEIGHT = 57.0, 52.0, 738.0  # the left margin leaves room for a binder
-_BOLD_STROKE = 0.035  # in font sizes; the font has one weight
+# The font has one weight, so bold is an outline of this many font sizes. Chinese would clog with the wider one.
+_BOLD_STROKE, _CHINESE_BOLD_STROKE = 0.035, 0.018
 _ANCHOR_SHARES = {"start": 0.0, "middle": 0.5, "end": 1.0}
 # ReportLab's fonts are shared, and are read through one file position while they are subset.
 _ONE_AT_A_TIME = threading.Lock()
@@ -86,13 +87,15 @@ class _Painter:
             return
         canvas, colour = self.canvas, _rgb(label.colour)
         back = self.typeface.width(label.text, label.size) * _ANCHOR_SHARES[label.anchor]
-        canvas.addLiteral(f"q {colour} rg" + (f" {colour} RG {_BOLD_STROKE * label.size:.2f} w" if label.bold else ""))
+        canvas.addLiteral(f"q {colour} rg")
         text = canvas.beginText()
         if label.upright:
             text.setTextTransform(0, 1, -1, 0, label.x, -label.y - back)
         else:
             text.setTextOrigin(label.x - back, -label.y)
         if label.bold:
+            stroke = _CHINESE_BOLD_STROKE if any(map(is_wide, label.text)) else _BOLD_STROKE
+            canvas.addLiteral(f"{colour} RG {stroke * label.size:.2f} w")
             text.setTextRenderMode(2)
         rise = 0.0
         for run in self.typeface.runs(label.text):

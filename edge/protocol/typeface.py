@@ -91,4 +91,5 @@ def _load_fonts() -> dict[int, int]:
         main = TTFont(MAIN_FONT, file)
     pdfmetrics.registerFont(main)
     pdfmetrics.registerFont(TTFont(_WESTERN_FONT, "Vera.ttf"))
-    return dict(main.face.charToGlyph)
+    glyphs: dict[int, int] = main.face.charToGlyph
+    return glyphs
