@@ -21,7 +21,8 @@ _DATA_BLOCK_AT = 264
 _RECORDS_AT = 278
 _TIMES_AT = 282
 _SCALING_KIND_AT = 542
-_GC_RATES_HZ = (0.1, 0.2, 0.5, 1, 1.25, 2, 2.5, 5, 10, 20, 25, 50, 100, 200, 500, 1000)
+# Those of the GCs, then those of the LC detectors that OpenLab stores in the same layout.
+_USUAL_RATES_HZ = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 0.625, 1.25, 2.5, 25, 40, 80, 120, 160, 240)
 # The oldest files name a fixed scale in place of giving one.
 _FIXED_SLOPES = {(8, 1): 1.33321110047553, (8, 2): 1.33321110047553, (8, 3): 1.33321110047553}
 _FIXED_SLOPES |= {(30, 1): 1.0, (30, 2): 0.00240841663372301}
@@ -95,12 +96,12 @@ def _gc_counts(body: memoryview, version: int, span_ms: float) -> Floats:
         check_points(len(body) // 8)
         return np.frombuffer(body, "<f8", len(body) // 8)
     counts = _second_differences(body)
-    has_end_mark = version == 181 and body[-2:] == b"\0\0" and not _is_usual_interval(span_ms, len(counts) - 1)
+    has_end_mark = version == 181 and bytes(body[-2:]) == b"\0\0" and not _is_usual_interval(span_ms, len(counts) - 1)
     return counts[:-1] if has_end_mark else counts
 
 
 def _is_usual_interval(span_ms: float, steps: int) -> bool:
-    return any(abs(span_ms * rate_hz / 1000 - steps) < 0.3 for rate_hz in _GC_RATES_HZ)
+    return any(abs(span_ms * rate_hz / 1000 - steps) < 0.3 for rate_hz in _USUAL_RATES_HZ)
 
 
 def _gc_steps(data: bytes, version: int, count: int, span_ms: float) -> tuple[int, list[Message]]:
@@ -112,7 +113,7 @@ def _gc_steps(data: bytes, version: int, count: int, span_ms: float) -> tuple[in
     for steps in (count - 1, count):
         if _is_usual_interval(span_ms, steps):
             return steps, []
-    if version == 179 and records > count:
+    if version == 179 and records > count and _is_usual_interval(span_ms, records - 1):
         raise InputError(_DAMAGED)
     message = say(
         "The sampling rate comes to an unusual {rate_hz:.4f} Hz. If the file was cut short, its times are wrong.",
@@ -153,7 +154,7 @@ def _segments(body: memoryview) -> Floats:
     stream = iter(_words(body))
     try:
         while label := next(stream):
-            if label >> 12 != 1 or not label & 0xFFF:
+            if label >> 12 != 1:
                 raise InputError(_DAMAGED)
             for _ in range(label & 0xFFF):
                 word = next(stream)

@@ -33,11 +33,8 @@ def read(data: bytes, channel: str | None) -> Reading:
     signal = _values(variables, "total_intensity" if is_mass_spectrum else "ordinate_values")
     if len(signal) == 0:
         raise InputError(say("this netCDF file holds no trace: export it as AIA/ANDI with the raw data"))
-    stated_unit = (
-        "s"
-        if is_mass_spectrum
-        else time_unit_in(_text(attributes.get("retention_unit") or attributes.get("retention_units")))
-    )
+    retention_unit = _text(attributes.get("retention_unit") or attributes.get("retention_units"))
+    stated_unit = "s" if is_mass_spectrum else time_unit_in(retention_unit)
     times, time_unit = _times(variables, len(signal), stated_unit)
     flags = _values(variables, OVERLOAD_VARIABLE)
     names = ["TIC" if is_mass_spectrum else _text(attributes.get("detector_name"))]

@@ -82,6 +82,8 @@ def _first_row(rows: list[list[str]], numeric: list[int]) -> tuple[int, list[int
         raise InputError(NO_COLUMNS)
     earliest = is_data.index(True)
     run = next((at for at in range(len(rows)) if all(is_data[at : at + _ROWS_IN_A_RUN])), earliest)
+    # A row whose time is mistyped is still a row, to be refused, and not a header.
+    starts_right = [starts or _is_mistyped(cells, numeric) for starts, cells in zip(starts_right, rows, strict=True)]
     worded = [at for at in range(run) if not starts_right[at] and re.search(r"\w", "".join(rows[at]))]
     # Numbers above a line that names the time are part of the title. Above any other line they are data.
     if worded and not names_time(" ".join(rows[worded[-1]])):
@@ -98,6 +100,10 @@ def _is_data(cells: list[str], numeric: list[int]) -> bool:
     return any(values) and all(is_lost(cell) or to_number(cell) is not None for cell in values)
 
 
+def _is_mistyped(cells: list[str], numeric: list[int]) -> bool:
+    return _is_data(cells, numeric) and cells[numeric[0]][:1].isdigit()
+
+
 def _is_row_of_units(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
     return not any(map(names_time, filled)) and any(map(is_time_unit, filled))
@@ -106,9 +112,15 @@ def _is_row_of_units(cells: list[str]) -> bool:
 def _headings(lines: list[str], separator: str, width: int) -> list[str]:
     """Empty where the line is a title: one that does not split into a heading for each column."""
     rows = [_split_headings(line.lstrip("#"), separator, width) for line in lines]
-    rows = [cells for cells in rows if len(cells) > 1 and (any(cells[1:]) or names_time(cells[0]))]
+    rows = [cells for cells in rows if len(cells) > 1 and not _is_title(cells)]
     count = max(map(len, rows), default=0)
     return [" ".join(cells[column] for cells in rows if column < len(cells)).strip() for column in range(count)]
+
+
+def _is_title(cells: list[str]) -> bool:
+    """`Run time (min),30` is a title, while `Time (min),254` heads a column with its wavelength."""
+    has_no_other_words = all(not cell or to_number(cell) is not None for cell in cells[1:])
+    return has_no_other_words and bool(cells[0]) and not names_time(cells[0].split()[0])
 
 
 def _split_headings(line: str, separator: str, width: int) -> list[str]:

@@ -112,7 +112,7 @@ def _likeliest_code_page(data: bytes) -> tuple[str, bool]:
 def _western_score(text: str) -> float:
     """Accented letters stand in ones and twos among plain ones."""
     accents = re.findall(r"(?<=[A-Za-z])[À-ÿ]{1,2}(?![^\0-\x7f])|(?<![^\0-\x7f])[À-ÿ]{1,2}(?=[A-Za-z])", text)
-    signs = re.findall(rf"(?<![^\0-\x7f])[{_SIGNS}²³¹½¼×€]{{1,2}}(?![^\0-\x7f])", text)
+    signs = re.findall(rf"(?<![^\0-\x7f])[{_SIGNS}²³½¼×€]{{1,2}}(?![^\0-\x7f])", text)
     return sum(map(len, accents + signs))
 
 
