@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from edge.protocol.axes import LEFT, RIGHT, TEXT_SIZE, Frame
+from edge.protocol.axes import LEFT, RIGHT, TEXT_SIZE, Frame, Span
 from edge.protocol.drawing import INK, RULE, Label, Path, Shape, rough_width
 
 PITCH = TEXT_SIZE + 1.5
 _ELBOW = 9.0
+_FARTHEST = 4 * PITCH
 
 
 @dataclass(frozen=True)
@@ -15,13 +16,23 @@ class Callout:
     time_s: float
     level: float | None  # where its line ends; None: at the top of the frame
     text: str
-    rank: tuple[float, ...]  # the highest are kept when not all fit
+    rank: float  # the highest are kept when not all fit
     colour: str = INK
+    optional: bool = False  # left out if it would push labels far from their places
 
 
-def fitting(callouts: Sequence[Callout]) -> list[Callout]:
+def fitting(callouts: Sequence[Callout], span_s: Span) -> list[Callout]:
+    """Those that there is room for, in order of time."""
     room = int((RIGHT - LEFT) / PITCH)
-    return sorted(sorted(callouts, key=lambda one: one.rank, reverse=True)[:room], key=lambda one: one.time_s)
+    axis = Frame(0, 0, span_s, (0, 1))
+    kept: list[Callout] = []
+    for one in sorted(callouts, key=lambda one: (one.optional, -one.rank))[: 5 * room]:
+        trial = sorted([*kept, one], key=lambda other: other.time_s)
+        wanted = [axis.x(other.time_s) for other in trial]
+        moved = max(abs(place - x) for place, x in zip(spread(wanted, LEFT, RIGHT), wanted, strict=True))
+        if len(trial) <= room and (moved <= _FARTHEST or not one.optional):
+            kept = trial
+    return kept
 
 
 def band_height(callouts: Sequence[Callout]) -> float:

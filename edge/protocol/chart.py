@@ -1,5 +1,6 @@
 """The annotated chromatogram: the stretch that matters at a scale that shows it, above the whole run."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -47,7 +48,7 @@ def chromatogram(trace: Trace, annotation: Annotation, words: Wording, compact: 
     whole_s = padded(trace.time_s[:: max(len(trace) - 1, 1)].tolist(), 0.0)
     whole_levels = _levels(trace, whole_s)
     detail_s = _detail_times(annotation, whole_s)
-    named = callouts.fitting(_callouts(annotation, words))
+    named = callouts.fitting(_callouts(annotation, words), detail_s)
     top = callouts.band_height(named)
     height = _COMPACT_HEIGHT if compact else _DETAIL_HEIGHT
     detail = Frame(top, top + height, detail_s, _detail_levels(trace, annotation, detail_s))
@@ -90,26 +91,20 @@ def _detail_times(annotation: Annotation, whole_s: Span) -> Span:
 
 
 def _detail_levels(trace: Trace, annotation: Annotation, span_s: Span) -> Span:
-    """Full scale, unless that would flatten the small things that were measured."""
-    low, high = _levels(trace, span_s)
+    """Every baseline, and as much above them as leaves the small things that were measured readable."""
     peaks = [named for named in annotation.peaks if not named.peak.clipped and not named.peak.negative]
-    measured = [named for named in peaks if named.key or named.label or named.doubtful]
-    sizes = [(named.peak.height, _apex_level(named)) for named in measured]
-    sizes += [_region_size(trace, region) for region in annotation.regions if region.area > 0]
-    heights = sorted(height for height, _ in sizes if height > 0)
-    if not heights:
-        sizes = [(named.peak.height, _apex_level(named)) for named in peaks]
-        heights = sorted(height for height, _ in sizes if height > 0)
-    if not heights:
-        return low, high
-    # The lower quartile, so that a crowd of traces does not set the scale for all.
-    small = heights[(len(heights) - 1) // 4]
-    shown = [(height, level) for height, level in sizes if height <= _READABLE_RATIO * small]
-    feet = [level - height for height, level in shown]
-    top = max(level for _, level in shown)
+    measured = [(named.peak.height, _apex_level(named)) for named in peaks if named.key or named.label]
+    measured += [_region_size(trace, region) for region in annotation.regions if region.area > 0]
+    sizes = sorted(size for size in measured or [(one.peak.height, _apex_level(one)) for one in peaks] if size[0] > 0)
     signal = stretch(trace, *span_s)[1]
-    floor = max(float(signal.min()), min(feet) - 0.3 * (top - min(feet))) if len(signal) else low
-    return padded((min(floor, *feet), top), 0.08)
+    if not sizes or not len(signal):
+        return _levels(trace, span_s)
+    # Not the very smallest, which may be a mere trace; among nameless peaks, half may be.
+    small = sizes[(len(sizes) - 1) // 4 if measured else len(sizes) // 2][0]
+    feet = [level for baseline in _all_baselines(annotation) for _, level in baseline]
+    top = max(*feet, *(level for height, level in sizes if height <= _READABLE_RATIO * small))
+    dip = max(float(signal.min()), min(feet) - 0.3 * (top - min(feet)))
+    return padded((min(dip, *feet), top), 0.08)
 
 
 def _apex_level(named: NamedPeak) -> float:
@@ -127,19 +122,24 @@ def _region_size(trace: Trace, region: Region) -> tuple[float, float]:
 
 def _callouts(annotation: Annotation, words: Wording) -> list[Callout]:
     found = [
-        Callout(marker.time_s, None, shortened(marker.name, TEXT_SIZE, _NAME_WIDTH), (2,), RED)
+        Callout(marker.time_s, None, shortened(marker.name, TEXT_SIZE, _NAME_WIDTH), math.inf, RED)
         for marker in annotation.markers
     ]
     for named in annotation.peaks:
         name = shortened(peak_name(named, words), TEXT_SIZE, _NAME_WIDTH)
         text = f"{words.minutes(named.peak.rt_s)} {name}".strip()
-        rank = (bool(name), named.peak.area)
-        found.append(Callout(named.peak.rt_s, _apex_level(named), text, rank, INK if name else GREY))
+        found.append(
+            Callout(named.peak.rt_s, _apex_level(named), text, named.peak.area, INK if name else GREY, not name)
+        )
     return found
 
 
 def _region_baseline(region: Region) -> Baseline:
     return (region.start_s, region.start_level), (region.end_s, region.end_level)
+
+
+def _all_baselines(annotation: Annotation) -> list[Baseline]:
+    return [*(named.peak.baseline for named in annotation.peaks), *map(_region_baseline, annotation.regions)]
 
 
 def _fills(trace: Trace, annotation: Annotation, frame: Frame) -> list[Shape]:
@@ -162,7 +162,7 @@ def _signal(trace: Trace, frame: Frame) -> list[Shape]:
 
 def _baselines(trace: Trace, annotation: Annotation, frame: Frame) -> list[Shape]:
     shapes: list[Shape] = []
-    for baseline in [named.peak.baseline for named in annotation.peaks] + [*map(_region_baseline, annotation.regions)]:
+    for baseline in _all_baselines(annotation):
         shapes.append(Path([frame.point(*corner) for corner in baseline], RED))
         for time_s, level in (baseline[0], baseline[-1]):
             x, foot = frame.point(time_s, level)

@@ -67,6 +67,14 @@ def test_an_impurity_is_readable_beside_a_clipped_main_peak():
     assert np.ptp(overview[overview[:, 0] < 240, 1]) < 0.2 < 30 < np.ptp(overview[:, 1])
 
 
+def test_no_baseline_leaves_the_scale():
+    small = [peak(100 + 20 * index, 0.01) for index in range(5)]
+    large = replace(peak(400, 100), baseline=((396, 0.0), (400, 2.0), (404, 4.0)))
+    svg = chromatogram_svg(trace_of([*small, large]), Annotation(tuple(map(NamedPeak, [*small, large]))), "en")
+    (baseline,) = (line for line in lines(svg, RED) if len(line) == 3)
+    assert np.diff(baseline[:, 1]) == pytest.approx([-60, -60], abs=1)
+
+
 def test_crowded_labels_keep_apart_and_names_outlast_bare_times():
     crowd = [NamedPeak(peak(100 + index, 50)) for index in range(150)]
     crowd[70] = NamedPeak(peak(170, 0.1), "small", doubtful=True)

@@ -151,6 +151,12 @@ def test_a_control_holds_what_is_expected(method_id, expected):
     assert {key: truth[key] for key in expected} == pytest.approx(expected)
 
 
+def test_a_standard_of_an_unknown_method_holds_the_amounts_entered():
+    first, second = mixture("own", "standard", {"amounts": {"acetone": 2, "hexane": 7}}).bands
+    assert (first.rt_s, second.rt_s) == (60, 95)
+    assert second.area_mv_s / first.area_mv_s == pytest.approx(3.5)
+
+
 def test_replay_interpolates_from_the_injection_and_holds_its_ends():
     replay = Replay(np.array([-1.0, 1, 2, 3]), np.array([2.0, 4, np.nan, 0]))
     assert replay.millivolts(50, None) == 2
