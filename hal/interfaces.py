@@ -56,7 +56,7 @@ class ADC(Protocol):
     due_s: float  # when to call `read` next, on the clock; other work may fill the time until then
 
     def start(self) -> None:
-        """Resets, configures and calibrates, which takes up to two seconds. Raises ChipError."""
+        """Resets, configures and calibrates, in under two seconds. Raises ChipError within three."""
 
     def read(self, timeout_s: float) -> Sample | None:
         """The newest unread conversion, or None if none comes within the timeout."""

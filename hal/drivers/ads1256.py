@@ -58,9 +58,10 @@ class ADS1256(Converter):
         if found[0] & 0xF0 != _ID:
             raise ChipError(stuck_line(found) or WRONG_CHIP)
         self._device.write(_WRITE_SETTINGS + self._settings)
+        busy_until_s = self._clock.monotonic() + 2 * self._period_s
         self._device.write(_SELFCAL)
         self._clock.sleep(1e-4)
-        if not self._drdy.value:  # it must be high while the chip calibrates
+        if not self._drdy.value and self._clock.monotonic() < busy_until_s:  # it is high while the chip calibrates
             raise ChipError(DRDY_STUCK)
 
     def _fetch(self) -> "tuple[int, bool] | str":

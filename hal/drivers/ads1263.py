@@ -20,7 +20,7 @@ _STATUS_AND_CHECKSUM = 0x05
 _INPUTS_OPEN = 0xFF
 _NEW, _REFERENCE_LOW, _AMPLIFIER_ALARMS, _WAS_RESET = 0x40, 0x10, 0x0E, 0x01
 _REFERENCE_SETTLES_S = 0.1
-_CALIBRATION_S = 0.85
+_CALIBRATION_S = 1.0  # nominally 0.85
 
 
 class ADS1263(Converter):
@@ -65,14 +65,12 @@ class ADS1263(Converter):
         self._clock.sleep(_REFERENCE_SETTLES_S)
         self._device.write(_START1)
         self._device.write(_SFOCAL1)
-        self._clock.sleep(1.03 * _CALIBRATION_S)
-        self._await_data(0.5)
+        self._clock.sleep(_CALIBRATION_S)
         self._device.write(_WRITE_SETTINGS + self._settings)
         self._device.write(_START1)
         fault = self._check_settings()
         if fault:
             raise ChipError(fault)
-        self._clock.sleep(self._period_s - self._step_s)
 
     def _fetch(self) -> "tuple[int, bool] | str | None":
         reply = self._device.exchange(_RDATA1)

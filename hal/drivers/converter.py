@@ -1,7 +1,7 @@
 """What the converters share: following their pace, and judging a code."""
 
 from hal.drivers.device import explain_settings
-from hal.drivers.readings import CORRUPT, NO_DATA, ChipError, Sample
+from hal.drivers.readings import CORRUPT, DRDY_STUCK, NO_DATA, ChipError, Sample
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -9,6 +9,8 @@ if TYPE_CHECKING:
 
 # As a share of the period. It exceeds the 2 % by which an on-chip oscillator may run fast.
 _POLL_STEP = 0.025
+# Linux oversleeps by about half of this, and a look that is never early cannot find the phase.
+_SHORTEST_STEP_S = 2e-4
 # Calibration and the input stage can make a converter saturate short of its last code.
 _OVERLOAD_SHARE = 0.98
 
@@ -47,7 +49,7 @@ class Converter:
         self._volts_per_code = full_scale_v / (1 << bits - 1)
         self._overload_v = _OVERLOAD_SHARE * full_scale_v
         self._period_s = 1 / rate_hz
-        self._step_s = _POLL_STEP / rate_hz
+        self._step_s = max(_POLL_STEP / rate_hz, _SHORTEST_STEP_S)
         self._patience_s = max(0.5, 3 / rate_hz)
         self._restart()
 
@@ -57,10 +59,8 @@ class Converter:
         self._reset.value = True
         self._clock.sleep(0.02)
         self._configure()
-        self._await_data(self._patience_s + 1.0)
-        self._restart()
-        first = self._fetch()
-        if isinstance(first, str) and first != CORRUPT:
+        first = self._first_conversion()
+        if isinstance(first, str) and first not in (CORRUPT, DRDY_STUCK):  # a stall of the host can cause these two
             raise ChipError(first)
         if isinstance(first, tuple):
             self._last_code = self._signed(first[0])
@@ -101,11 +101,22 @@ class Converter:
         found = self._read_settings()
         return None if found == self._settings else explain_settings(found, self._read_settings())
 
-    def _await_data(self, timeout_s: float) -> None:
-        deadline_s = self._clock.monotonic() + timeout_s
-        while self._drdy.value:
-            if self._clock.monotonic() > deadline_s:
-                raise ChipError(NO_DATA)
+    def _first_conversion(self) -> "tuple[int, bool] | str":
+        """It is not passed on: it sets the phase, and the level by which a zero is judged."""
+        deadline_s = self._clock.monotonic() + self._patience_s + 0.3
+        unready_s = None
+        latest: "tuple[int, bool] | str" = NO_DATA
+        while True:
+            self._restart()
+            found = None if self._drdy.value else self._fetch()
+            if found is None:
+                unready_s = self._edge_s
+            elif unready_s is not None and self._edge_s - unready_s < 1.5 * self._step_s:
+                return found
+            else:  # the host stalled and missed the edge, so try the next one
+                latest = found
+            if self._edge_s > deadline_s:
+                return latest
             self._clock.sleep(self._step_s / 2)
 
     def _restart(self) -> None:
@@ -118,7 +129,11 @@ class Converter:
     def _take(self) -> "Sample | None":
         clock, period_s = self._clock, self._period_s
         now_s = clock.monotonic()
-        edge_s = min(max(self._edge_s + period_s, self._unready_s), now_s)
+        expected_s = self._edge_s + period_s
+        late_s = self._unready_s - expected_s - 2 * self._step_s
+        if late_s > 0:  # too late to be drift: that conversion went by, and the phase still holds
+            expected_s += (late_s // period_s + 1) * period_s
+        edge_s = min(max(expected_s, self._unready_s), now_s)
         if now_s - edge_s >= period_s:
             edge_s += (now_s - edge_s) // period_s * period_s
             clock.sleep(edge_s + self._step_s - now_s)  # that edge was not seen, so be sure that it has passed

@@ -14,7 +14,7 @@ from hal.mock.chips.max31856 import MAX31856
 from hal.mock.chips.max31865 import MAX31865
 from hal.mock.chips.probe import Probe
 from hal.mock.chromatograph import Chromatograph, Replay
-from hal.mock.clock import SimulatedClock
+from hal.mock.clock import SimulatedClock, WallClock
 from hal.mock.faults import Inbox, Order, require_known
 from hal.mock.heated_zone import HeatedZone
 from hal.mock.pins import Pins
@@ -41,8 +41,9 @@ class MockBackend:
         state_dir: Path | None = None,
         autosampler: bool = True,
         seed: int = 0,
+        wall_clock: bool = False,
     ) -> None:
-        self.clock = SimulatedClock(speed)
+        self.clock = WallClock() if wall_clock else SimulatedClock(speed)
         self.chromatograph: Chromatograph | Replay = Chromatograph(seed)
         self.cable = Cable(self._detector_v, wiring.mains_hz, wiring.divider, wiring.offset_v)
         self.pins = Pins(state_dir)
@@ -51,6 +52,7 @@ class MockBackend:
         self._wiring = wiring
         self._bus = Bus(self.clock, self.pins)
         self._faults: dict[str, set[str]] = {"bus": self._bus.faults, "mains": set()}
+        self._heated: dict[str, HeatedZone] = {}
         self._orders: dict[tuple[str, str], Order] = {}
         self._outputs: list[tuple[Output, bool]] = []
         self._injected_at_s = self._ready_since_s = -math.inf
@@ -114,7 +116,9 @@ class MockBackend:
     def _switch(self, target: str, fault: str, on: bool) -> None:
         faults = self._faults[target]
         (faults.add if on else faults.discard)(fault)
-        if target == "mains":
+        if target in self._heated:
+            self._heated[target].count_heat()
+        elif target == "mains":
             for zone in self.zones.values():
                 zone.mains = 1 + _MAINS_SWING * (("high" in faults) - ("low" in faults))
         elif target == "start" and on:  # the contact is on the injection valve
@@ -151,7 +155,7 @@ class MockBackend:
         if isinstance(chip, MAX31865):
             chip.rtd_over_reference = sensor.rtd_ohm / sensor.reference_ohm
         self._bus.attach(chip, sensor.cs)
-        HeatedZone(plant, probe, wiring, self._wiring.contactor, self.pins, self.clock, faults)
+        self._heated[name] = HeatedZone(plant, probe, wiring, self._wiring.contactor, self.pins, self.clock, faults)
 
     def _detector_v(self, time_s: float) -> float:
         return self.chromatograph.millivolts(time_s, self._oven.temperature_c if self._oven else None) / 1000

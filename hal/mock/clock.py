@@ -60,3 +60,27 @@ class SimulatedClock:
             time.sleep(ahead_s)
         elif ahead_s < -_FORGIVEN_REAL_S:
             self._real_start_s -= ahead_s
+
+
+class WallClock(SimulatedClock):
+    """Follows the host's clock, so a late host misses conversions as it would on a Pi. For timing measurements."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.speed = 1.0
+
+    @property
+    def now_s(self) -> float:
+        return max(self._not_before_s, time.monotonic() - self._real_start_s)
+
+    @now_s.setter
+    def now_s(self, seconds: float) -> None:
+        """An emulated transfer can end before a real one would."""
+        self._not_before_s = seconds
+
+    def sleep(self, seconds: float) -> None:
+        if seconds > 0:
+            ahead_s = self._real_start_s + self._not_before_s - time.monotonic()
+            time.sleep(seconds + max(ahead_s, 0.0))
+        while self._next_timer_s <= self.now_s:
+            self._run_next_timer()

@@ -32,10 +32,11 @@ class HeatedZone:
         self._counted_to_s = self._on_s = 0.0
         for pin in (wiring.heater, contactor):
             if pin is not None:
-                pins.watch(pin, lambda _: self._count_heat())
+                pins.watch(pin, lambda _: self.count_heat())
         clock.every(_STEP_S, self._step)
 
-    def _count_heat(self) -> None:
+    def count_heat(self) -> None:
+        """Call it whenever the heater may have gained or lost power."""
         now_s, level, heater = self._clock.now_s, self._pins.level, self._wiring.heater
         if self._powered:
             self._on_s += now_s - self._counted_to_s
@@ -48,7 +49,7 @@ class HeatedZone:
         )
 
     def _step(self) -> None:
-        self._count_heat()
+        self.count_heat()
         plant, probe, fan = self._plant, self._probe, self._wiring.fan
         plant.step(_STEP_S, self._on_s / _STEP_S, fan is not None and self._pins.level(fan))
         self._on_s = 0.0
