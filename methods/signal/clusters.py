@@ -1,23 +1,22 @@
-"""Decides where the trace is on its baseline, and divides what stands between by drop lines."""
+"""Draws the baseline under each fused group, and divides the group by drop lines."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-import numpy as np
+from methods.signal.survey import Survey
 
 from methods.signal.cores import Core
 from methods.signal.events import in_force
-from methods.signal.flanks import FLAT, Flank, Interval
+from methods.signal.flanks import FLAT
 from methods.signal.model import Event
 from methods.signal.regions import Point, Region, level_on, section
-from methods.signal.samples import Samples
-from methods.signal.scales import Scale
 from methods.signal.skim import Member, skim
 
 _ANCHOR_ERROR = 2e-4  # of the peak's height: noise in a baseline point is averaged down to this
 _LONGEST_ANCHOR = 6  # sigmas
-_TAIL_SLOPE = 2 * FLAT
+_CUT_SLOPE = 0.1  # of the flank's steepest: a trace that stops on more has cut the peak off
+_CUT_TAIL = 5  # sigmas: the longest time constant that a tail is given credit for
 _RESOLVED = 1e-3  # a valley this low, against the smaller peak, is on the baseline
 
 
@@ -34,76 +33,11 @@ class _Boundary:
 
 
 @dataclass(frozen=True)
-class Layout:
-    samples: Samples
-    scales: list[Scale]
-    cores: list[Core]
-    intervals: list[Interval]  # interval i comes before core i
+class Layout(Survey):
     events: Sequence[Event]
 
     def regions(self) -> list[Region]:
-        grounded = [interval.is_baseline for interval in self.intervals]
-        self._lift_tails(grounded, 1)
-        self._lift_tails(grounded, -1)
-        self._lift_ledges(grounded)
-        return [region for first, last in pairwise(_places(grounded)) for region in self._cluster(first, last)]
-
-    def _middle(self, index: int) -> tuple[float, float]:
-        interval = self.intervals[index]
-        position = (interval.flat_from + interval.flat_to) / 2
-        return position, self._value(position, self.cores[min(index, len(self.cores) - 1)])
-
-    def _value(self, position: float, core: Core) -> float:
-        return core.value_at(position, self.scales)
-
-    def _lift_tails(self, grounded: list[bool], direction: int) -> None:
-        """A smooth stretch between riders is not baseline while the large peak beneath is still coming down."""
-        order = range(len(self.cores))[::direction]
-        base = drift = steepness = height = 0.0
-        for index in order[:-1]:
-            behind, ahead = (index, index + 1)[::direction]
-            core = self.cores[index]
-            inward, outward = self._flanks(index)[::direction]
-            if grounded[behind] or index == order[0]:
-                base, drift, steepness, height = self._value(inward.foot, core), direction * inward.drift, 0.0, 0.0
-            steepness = max(steepness, outward.steepness)
-            height = max(height, self._value(core.centre, core) - base)
-            if grounded[ahead]:
-                onward = self._flanks(index + direction)[::direction][0]
-                fall = min(0.0, drift) - direction * onward.drift
-                still_up = self._value(onward.foot, core) - base > max(2 * FLAT * height, 3 * self.samples.noise)
-                if still_up and fall > max(_TAIL_SLOPE * steepness, onward.slope_noise):
-                    grounded[ahead] = False
-
-    def _lift_ledges(self, grounded: list[bool]) -> None:
-        """A short level stretch high up between two tops belongs to them."""
-        while True:
-            places = _places(grounded)
-            ledges = [
-                middle
-                for left, middle, right in zip(places, places[1:], places[2:], strict=False)
-                if self._is_ledge(left, middle, right)
-            ]
-            if not ledges:
-                return
-            for index in ledges:
-                grounded[index] = False
-
-    def _is_ledge(self, left: int, middle: int, right: int) -> bool:
-        interval, before, after = self.intervals[middle], self.cores[middle - 1], self.cores[middle]
-        if interval.flat_to - interval.flat_from > 3 * (before.sigma + after.sigma):
-            return False
-        start, end = self._flanks(left)[0].foot, self._flanks(right - 1)[1].foot
-        chord = [(start, self._value(start, self.cores[left])), (end, self._value(end, self.cores[right - 1]))]
-        position, level = self._middle(middle)
-        raised = level - level_on(chord, position)
-        tops = [self._value(core.centre, core) - level_on(chord, core.centre) for core in (before, after)]
-        return raised > max(0.1 * min(tops), 3 * self.samples.noise)
-
-    def _flanks(self, index: int) -> tuple[Flank, Flank]:
-        front, tail = self.intervals[index].front, self.intervals[index + 1].tail
-        assert front and tail
-        return front, tail
+        return [region for first, last in pairwise(self.places()) for region in self._cluster(first, last)]
 
     def _cluster(self, first: int, last: int) -> list[Region]:
         start, end = self._on_baseline(first), self._on_baseline(last)
@@ -124,22 +58,27 @@ class Layout:
         top_s = (time_at(core.left), time_at(core.right))
         region = Region(section(line, start.start_s, end.end_s), start.code + end.code, top_s)
         region.cut_off = start.cut_off or end.cut_off
-        front, tail = self._flanks(index)
+        front, tail = self.flanks(index)
         # A step or a corner in the baseline has a top too, but only one flank.
-        least = 0.015 * max(front.steepness, tail.steepness)
-        region.listed = all(
-            flank.steepness > max(least, 2.5 * flank.slope_noise) or not interval.is_baseline
-            for flank, interval in ((front, self.intervals[index]), (tail, self.intervals[index + 1]))
-        )
+        least = 0.015 * min(max(front.steepness, tail.steepness), core.height / core.sigma)
+        for flank, at, boundary in ((front, index, start), (tail, index + 1, end)):
+            in_view = self.intervals[at].is_flat or (at in (0, len(self.cores)) and not boundary.cut_off)
+            region.listed &= not in_view or flank.steepness > max(least, 2.5 * flank.slope_noise)
         centre_s = time_at(core.centre)
         return Member(
             region,
             centre_s,
             sigma_s=(top_s[1] - top_s[0]) * core.sigma / (core.right - core.left),
-            height=self._value(core.centre, core) - level_on(line, centre_s),
+            height=self.top(core) - level_on(line, centre_s),
             own_height=core.height,
+            levels=(
+                start.start_anchor[1] - level_on(line, start.start_anchor[0]),
+                end.end_anchor[1] - level_on(line, end.end_anchor[0]),
+            ),
+            faint=core.is_faint_shoulder,
+            clipped=bool(self.samples.clipped[round(core.centre)]),
             feet_s=(time_at(front.foot), time_at(tail.foot)),
-            clear=(self.intervals[index].is_baseline, self.intervals[index + 1].is_baseline),
+            clear=(self.intervals[index].is_flat, self.intervals[index + 1].is_flat),
         )
 
     def _on_baseline(self, index: int) -> _Boundary:
@@ -147,8 +86,15 @@ class Layout:
         tail, front = interval.tail, interval.front
         low = tail.foot if tail else interval.first
         high = front.foot if front else interval.last
-        if low > high:
-            low = high = (low + high) / 2
+        if tail and front:
+            # A large peak must be flat even on its small neighbour's scale, or that would stand on its foot.
+            slope = FLAT * min(tail.steepness, front.steepness)
+            low, high = max(low, tail.flattens_at(slope)), min(high, front.flattens_at(slope))
+        if tail and front and low > high:
+            low = high = (
+                max(tail.foot, high) if self.cores[index - 1].sigma > self.cores[index].sigma else min(low, front.foot)
+            )
+            low = high = min(max(low, interval.flat_from), interval.flat_to)
         margins = (tail.margin if tail else 0.0, front.margin if front else 0.0)
         share = min(1.0, (high - low) / max(sum(margins), 1.0))
         end, start = low + share * margins[0], high - share * margins[1]
@@ -170,7 +116,7 @@ class Layout:
         """Where the trace starts or stops on a peak, the baseline is held level from the other side."""
         for index, boundary, other in ((first, start, end.end_anchor), (last, end, start.start_anchor)):
             interval = self.intervals[index]
-            if interval.is_baseline:
+            if interval.is_flat:
                 continue
             core = self.cores[min(index, len(self.cores) - 1)]
             scale = self.scales[core.depth]
@@ -182,31 +128,43 @@ class Layout:
                 (len(self.samples.values) - 1) * (lowest > 0) if at_edge else lowest * scale.stride
             )
             boundary.start_s = boundary.end_s = time_s
-            raised = level - other[1] > max(0.01 * core.height, 3 * self.samples.noise)
-            boundary.start_anchor = boundary.end_anchor = (time_s, other[1] if raised else level)
-            boundary.cut_off = raised and at_edge
-            boundary.code = "H" if raised else "B"
+            # What is left of the peak at the edge follows from its slope there; the rest is drift or background.
+            flank = interval.tail or interval.front
+            assert flank
+            slope = (scale.values.item(1 if lowest == 0 else lowest - 1) - level) / scale.stride
+            on_top = interval.last - interval.first < core.sigma / 2
+            steep = slope > max(_CUT_SLOPE * flank.steepness, 3 * scale.noise / scale.stride)
+            boundary.cut_off = at_edge and (on_top or steep) and level - other[1] > 3 * self.samples.noise
+            if boundary.cut_off and (on_top or level - other[1] < _CUT_TAIL * slope * core.sigma):
+                level = other[1]
+            boundary.start_anchor = boundary.end_anchor = (time_s, level)
+            boundary.code = "H" if boundary.cut_off else "B"
 
     def _valley(self, index: int, chord: list[Point]) -> _Boundary:
         """The lowest point between two cores or, at a shoulder, the most hollow."""
-        interval, before, after = self.intervals[index], self.cores[index - 1], self.cores[index]
+        before, after = self.cores[index - 1], self.cores[index]
         finest = min(before.scale_in(self.scales).stride, after.scale_in(self.scales).stride).bit_length() - 1
         scale = self.scales[min(finest, max(before.depth, after.depth, finest - 1))]
-        low = max(0, int(interval.first / scale.stride) - 1)
-        values = scale.values[low : int(interval.last / scale.stride) + 3]
+        low = int(before.centre / scale.stride)
+        values = scale.values[low : int(after.centre / scale.stride) + 2]
         times = self.samples.time_s[:: scale.stride][low : low + len(values)]
         depths = values - times * (level_on(chord, 1.0) - level_on(chord, 0.0))
         lowest, code = int(depths.argmin()), "V"
         if lowest in (0, len(values) - 1) and len(values) > 2:
-            depths, code = scale.bend(low, low + len(values)), "S"
-            lowest, low, values = int(depths.argmin()), low + 1, values[1:-1]
+            scale = self.scales[min(before.depth, after.depth)]
+            low = min(int(before.centre / scale.stride), len(scale.values) - 3)
+            depths, code = scale.bend(low, max(low, int(after.centre / scale.stride)) + 3), "S"
+            lowest, low = int(depths.argmin()), low + 1
         offset = 0.0
         if 0 < lowest < len(depths) - 1:
             a, b, c = depths[lowest - 1 : lowest + 2].tolist()
             offset = (a - c) / (2 * (a - 2 * b + c)) if a + c > 2 * b else 0.0
-        position = min(max((low + lowest + offset) * scale.stride, interval.first), interval.last)
+        position = min(max((low + lowest + offset) * scale.stride, before.centre), after.centre)
+        interval = self.intervals[index]
+        if interval.is_flat and max(before.sigma, after.sigma) > 3 * min(before.sigma, after.sigma):
+            position = interval.flat_from if before.sigma < after.sigma else interval.flat_to
         time_s = self.samples.time_at(position)
-        anchor = (time_s, self.samples.level_at(time_s, float(np.ptp(times[:2]))))
+        anchor = (time_s, self.samples.level_at(time_s, self.samples.time_at(position + scale.stride) - time_s))
         return _Boundary(time_s, time_s, anchor, anchor, code)
 
     def _touching(self, bounds: list[_Boundary], first: int) -> list[int]:
@@ -229,7 +187,3 @@ class Layout:
         time_s, level = bounds[middle].end_anchor
         smaller = min(self.cores[first + middle - 1].height, self.cores[first + middle].height)
         return level - level_on([bounds[left].start_anchor, bounds[right].end_anchor], time_s) > _RESOLVED * smaller
-
-
-def _places(grounded: list[bool]) -> list[int]:
-    return [index for index, on_baseline in enumerate(grounded) if on_baseline or index in (0, len(grounded) - 1)]

@@ -1,63 +1,67 @@
 """Negative dips, such as an RI detector gives. They are bridged, so that no baseline is drawn down into one."""
 
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
 from methods.signal.cores import Core
-from methods.signal.flanks import Interval
 from methods.signal.samples import Samples
 from methods.signal.scales import Scale
+from methods.trace import Floats
 
-_LEAST_DEPTH = 0.25  # of the lower of its two walls
-_Shore = tuple[float, float, float]  # position, level and drift of the baseline beside a disturbance
+_REACH = 30  # sigmas on each side, in which the baseline is looked for
+_WIDEST = 10  # sigmas on each side, in which its rims are looked for
+_DEEP = 3  # times the unevenness of that baseline
 
 
-def bridge_dips(samples: Samples, scales: list[Scale], cores: list[Core], intervals: list[Interval]) -> Samples | None:
-    """None if there is no dip. A dip is a valley well below the baseline on both sides of it."""
+def bridge_dips(samples: Samples, scales: list[Scale], cores: list[Core]) -> Samples | None:
+    """None if there is no dip. A dip lies between two cores, since its rims bend down as tops do."""
+    if len(cores) < 2:
+        return None
     values = None
-    shores = [index for index, interval in enumerate(intervals) if _is_shore(interval, cores, index)]
-    for low, high in pairwise(shores):
-        if high - low < 2:
+    edges = [0, *(round(core.centre) for core in cores)]
+    lows = np.minimum.reduceat(scales[0].values, edges).tolist()
+    for index in range(1, len(cores)):
+        beside = min(max(lows[max(0, index - 2) : index]), max(lows[index + 1 : index + 3]))
+        if lows[index] > beside - 3 * samples.noise:
             continue
-        front, tail = intervals[low].front, intervals[high].tail
-        assert front and tail
-        left, right = (
-            _shore(front.foot, front.drift, cores[low], scales),
-            _shore(tail.foot, tail.drift, cores[high - 1], scales),
-        )
-        for index in range(low + 1, high):
-            if bottom := _bottom(cores[index - 1], cores[index], left, right, scales, samples.noise):
-                values = samples.values.copy() if values is None else values
-                first, after = round(left[0]), round(right[0]) + 1
-                chord = np.linspace(left[1], right[1], after - first)
-                above = (values[first:after] >= chord).nonzero()[0]
-                place = int(above.searchsorted(bottom - first))
-                start, end = above[place - 1] + 1 if place else 0, above[place] if place < len(above) else after - first
-                values[first + start : first + end] = chord[start:end]
+        first, after = edges[index], edges[index + 1] + 1
+        bottom = first + int(scales[0].values[first:after].argmin())
+        wider = max(cores[index - 1], cores[index], key=lambda core: core.sigma)
+        if line := _baseline_above(bottom, wider, scales, samples.noise):
+            values = samples.values.copy() if values is None else values
+            first = max(0, min(first, bottom - round(_WIDEST * wider.sigma)))
+            after = max(after, bottom + round(_WIDEST * wider.sigma))
+            _bridge(values[first:after], bottom - first, *line)
     return None if values is None else replace(samples, values=values, dead=samples.dead | (values != samples.values))
 
 
-def _is_shore(interval: Interval, cores: list[Core], index: int) -> bool:
-    if index in (0, len(cores)):
-        return interval.is_baseline
-    return interval.is_baseline and interval.flat_to - interval.flat_from > cores[index - 1].sigma + cores[index].sigma
-
-
-def _shore(position: float, drift: float, core: Core, scales: list[Scale]) -> _Shore:
-    return position, core.value_at(position, scales), drift
-
-
-def _bottom(before: Core, after: Core, left: _Shore, right: _Shore, scales: list[Scale], noise: float) -> int | None:
-    scale = scales[min(before.depth, after.depth)]
-    first = int(before.right / scale.stride)
-    lowest = first + int(scale.values[first : int(after.left / scale.stride) + 2].argmin())
-    position, level = lowest * scale.stride, float(scale.values[lowest])
-    if not left[0] < position < right[0]:
+def _baseline_above(bottom: int, core: Core, scales: list[Scale], noise: float) -> tuple[float, float] | None:
+    """Its level there and its slope, if the bottom is far below even the low points on both sides."""
+    scale = core.scale_in(scales)
+    point = round(bottom / scale.stride)
+    reach = max(16, round(_REACH * core.sigma / scale.stride))
+    sides = scale.values[max(0, point - reach) : point], scale.values[point + 1 : point + reach + 1]
+    if min(map(len, sides)) < 6:
         return None
-    # A sagging baseline passes under the chord, but not under the lines on which it arrives and leaves.
-    chord = left[1] + (right[1] - left[1]) * (position - left[0]) / (right[0] - left[0])
-    expected = min(chord, max(shore[1] + shore[2] * (position - shore[0]) for shore in (left, right)))
-    wall = min(core.value_at(core.centre, scales) for core in (before, after)) - level
-    return position if expected - level > max(_LEAST_DEPTH * wall, 5 * noise) else None
+    quartiles = [np.sort(side).item(len(side) // 3) for side in sides]
+    slope = (quartiles[1] - quartiles[0]) / (len(sides[0]) + len(sides[1])) * 2
+    for tilt in (0.0, slope):
+        left = np.sort(sides[0] + tilt * np.arange(len(sides[0]), 0, -1))
+        right = np.sort(sides[1] - tilt * np.arange(1, len(sides[1]) + 1))
+        low, middle = (min(side.item(len(side) * share // 100) for side in (left, right)) for share in (20, 35))
+        uneven = min(side.item(len(side) // 2) - side.item(len(side) // 5) for side in (left, right))
+        if low - scales[0].values[bottom] > _DEEP * uneven + 5 * noise:
+            return middle, tilt / scale.stride
+    return None
+
+
+def _bridge(walls: Floats, bottom: int, level: float, slope: float) -> None:
+    """From rim to rim, or to where a wall rises through the baseline."""
+    line = level + slope * (np.arange(len(walls)) - bottom)
+    above = (walls >= line).nonzero()[0]
+    place = int(above.searchsorted(bottom))
+    start = above[place - 1] if place else int(walls[: bottom + 1].argmax())
+    end = above[place] if place < len(above) else bottom + int(walls[bottom:].argmax())
+    ends = np.minimum(walls[[start, end]], line[[start, end]])
+    walls[start + 1 : end] = np.maximum(walls[start + 1 : end], np.linspace(ends[0], ends[1], end - start + 1)[1:-1])

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import accumulate
 
 from methods.signal.cores import Core
 from methods.signal.noise import median
@@ -10,6 +11,9 @@ from methods.trace import Floats
 
 FLAT = 5e-4  # of a flank's steepest slope; an exponential tail cut there loses 0.3 % of the area
 _LEVEL_ENOUGH = 3e-3  # likewise, to tell a stretch of baseline from a valley
+_MOSTLY_DOWN = 0.9
+_DYING = 0.7
+_GENTLE = 0.005
 _REACH = 12  # sigmas, over which the drift beside a peak is first judged
 _SLOPE_NOISE = 1.0  # relative to the noise of the bend
 
@@ -31,12 +35,11 @@ class Flank:
         limit = max(slope, self.slope_noise) * abs(self._step)
         previous = 0.0
         for index, fall in enumerate(self._falls):
-            if fall <= limit < previous:
-                return self._origin + (index + 0.5 - (limit - fall) / (previous - fall)) * self._step
-            if index > 2 and fall <= limit:
-                return self._origin + index * self._step
+            if fall <= limit:
+                back = (limit - fall) / (previous - fall) if index else 0.5
+                return self._origin + (index + 0.5 - back) * self._step
             previous = fall
-        return self._origin + min(len(self._falls), 1 if previous <= limit else len(self._falls)) * self._step
+        return self._origin + len(self._falls) * self._step
 
 
 @dataclass(slots=True)
@@ -49,7 +52,7 @@ class Interval:
     front: Flank | None  # of the core after
     flat_from: float
     flat_to: float
-    is_baseline: bool
+    is_flat: bool
 
 
 def find_intervals(cores: list[Core], scales: list[Scale]) -> list[Interval]:
@@ -70,6 +73,13 @@ def _interval(before: Core | None, after: Core | None, scales: list[Scale]) -> I
     if not (before and after):
         # A flank cut short has no flat stretch: its median slope lies halfway along it.
         needed += 0.55 * (last - first) if last - first < 8 * needed else 0
+    if before and after and flat_to - flat_from < needed:
+        # A narrow peak is over, whatever a far broader neighbour is doing.
+        room = min(before.sigma, after.sigma) * _REACH
+        if before.sigma < after.sigma and last - flat_from > room:
+            flat_to = flat_from + room
+        elif after.sigma < before.sigma and flat_to - first > room:
+            flat_from = flat_to - room
     return Interval(first, last, tail, front, flat_from, flat_to, flat_to - flat_from >= needed)
 
 
@@ -86,23 +96,30 @@ def _flank(core: Core, start: float, bound: float, direction: int, scales: list[
     drift = median(falls)
     falls -= drift
     listed = falls.tolist()
-    steepest = max(0.0, *listed[: 3 + round(core.sigma / stride)])
-    flank = Flank(
-        0.0,
-        0.0,
-        -direction * drift / stride,
-        steepest / stride,
-        noise / stride,
-        origin * stride,
-        direction * stride,
-        listed,
-    )
+    steepest = min(max(0.0, *listed[: 3 + round(core.sigma / stride)]), 2 * core.height / core.sigma * stride)
+    low, high = _lower_part(listed, steepest, core.sigma / stride)
+    origin, step = (origin + direction * low) * stride, direction * stride
+    flank = Flank(0.0, 0.0, -drift / step, steepest / stride, noise / stride, origin, step, listed[low:high])
     foot = flank.flattens_at(FLAT * flank.steepness)
     flank.foot = min(max(foot, start), bound) if direction > 0 else max(min(foot, start), bound)
     if noise > FLAT * steepest:
         seen = math.log(max(steepest / noise, 2))
         flank.margin = min(0.6, math.log(1 / FLAT) / seen - 1) * abs(flank.foot - start + direction * core.sigma)
     return flank
+
+
+def _lower_part(falls: list[float], steepest: float, sigma: float) -> tuple[int, int]:
+    """Where a foot may lie: past any ledge in the flank, and before its slope stops dying away as a tail's does."""
+    drops = list(accumulate(falls[: len(falls) // 2 + 1]))
+    most = _MOSTLY_DOWN * max(drops)
+    low = next((index for index, drop in enumerate(drops) if drop >= most), 0)
+    for index in range(low, len(falls)):
+        ahead = index + max(2, round((index + sigma) / 4))
+        if ahead >= len(falls) or falls[index] <= 0:
+            break
+        if _DYING * falls[index] < falls[ahead] and falls[index] < _GENTLE * steepest:
+            return low, index
+    return low, len(falls)
 
 
 def _reach(outward: Floats, reach: int, noise: float) -> int:

@@ -9,17 +9,14 @@ import numpy as np
 
 from methods.signal.clipping import flat_tops
 from methods.signal.clusters import Layout
-from methods.signal.cores import find_cores
-from methods.signal.dips import bridge_dips
 from methods.signal.edits import apply_edit, no_peak_at, own_edits
 from methods.signal.events import grouped, in_force, is_wanted, redraw
-from methods.signal.flanks import find_intervals
 from methods.signal.measure import measure, resolution
 from methods.signal.model import Edit, Event, Integration, Peak
 from methods.signal.noise import median
 from methods.signal.regions import Region, without
 from methods.signal.samples import Samples, prepare
-from methods.signal.scales import build_scales
+from methods.signal.survey import survey
 from methods.trace import Trace
 
 _LEAST_SIGNAL_TO_NOISE = 0.5
@@ -33,18 +30,18 @@ def integrate(trace: Trace, events: Sequence[Event] = (), edits: Sequence[Edit] 
         if edits:
             raise no_peak_at(edits[0].time_s)
         return Integration((), 0.0)
-    regions = _draw(samples, events)
+    bridged, regions = _draw(samples, events)
     if any(event.kind == "negative_peaks" for event in events):
         samples, dips = _draw_negative(samples, regions, events)
         regions += dips
     redraw(regions, samples, events)
-    measured = _measure_listed(regions, samples)
+    measured = _measure_listed(regions, bridged, samples)
     for region, peak in measured:
         region.listed = _stands_out(peak) and is_wanted(peak, events)
     if edits:
         for edit in edits:
             apply_edit(edit, regions, samples)
-        measured = _measure_listed(regions, samples)
+        measured = _measure_listed(regions, bridged, samples)
     peaks = [grouped(peak, events) for region, peak in measured if region.listed]
     noise = samples.noise * samples.scale if samples.values.any() else 0.0
     return Integration(in_order(peaks), noise, _drift_per_s(samples, regions))
@@ -59,22 +56,18 @@ def in_order(peaks: Sequence[Peak]) -> tuple[Peak, ...]:
     )
 
 
-def _draw(samples: Samples, events: Sequence[Event], dips_bridged: bool = False) -> list[Region]:
-    scales = build_scales(samples)
-    cores = find_cores(samples, scales)
-    if not cores:
-        return []
-    intervals = find_intervals(cores, scales)
-    if not dips_bridged and (bridged := bridge_dips(samples, scales, cores, intervals)):
-        return _draw(bridged, events, dips_bridged=True)
-    return Layout(samples, scales, cores, intervals, events).regions()
+def _draw(samples: Samples, events: Sequence[Event]) -> tuple[Samples, list[Region]]:
+    """The samples come back with their dips bridged."""
+    found = survey(samples)
+    layout = Layout(found.samples, found.scales, found.cores, found.intervals, found.grounded, events)
+    return found.samples, layout.regions()
 
 
 def _draw_negative(samples: Samples, peaks: list[Region], events: Sequence[Event]) -> tuple[Samples, list[Region]]:
     """The same search, upside down, in what the peaks leave. The samples come back with flat bottoms marked."""
     rest = without(samples, [region for region in peaks if region.listed])
     clipped = flat_tops(1 - samples.values, samples.noise, samples.quantum) & ~rest.dead
-    dips = _draw(replace(rest, values=1 - rest.values, clipped=clipped), events, dips_bridged=True)
+    _, dips = _draw(replace(rest, values=1 - rest.values, clipped=clipped), events)
     for dip in dips:
         dip.baseline = [(time_s, 1 - level) for time_s, level in dip.baseline]
         dip.negative = True
@@ -82,7 +75,7 @@ def _draw_negative(samples: Samples, peaks: list[Region], events: Sequence[Event
     return replace(samples, clipped=samples.clipped | clipped), wanted
 
 
-def _measure_listed(regions: list[Region], samples: Samples) -> list[tuple[Region, Peak]]:
+def _measure_listed(regions: list[Region], bridged: Samples, samples: Samples) -> list[tuple[Region, Peak]]:
     riders = sorted((region for region in regions if region.rider), key=lambda region: region.end_s)
     ends_s = [rider.end_s for rider in riders]
     measured = []
@@ -92,7 +85,8 @@ def _measure_listed(regions: list[Region], samples: Samples) -> list[tuple[Regio
             while index < len(riders) and riders[index].start_s < region.end_s:
                 carried.append(riders[index])
                 index += 1
-            measured.append((region, measure(region, carried, samples)))
+            source = samples if region.negative or region.manual else bridged
+            measured.append((region, measure(region, carried, source)))
     return measured
 
 

@@ -1,10 +1,11 @@
 """The trace at ever coarser scales, each with its own noise, so that no peak width has to be given."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from methods.signal.noise import RESOLUTION, quiet_rms
+from methods.signal.noise import RESOLUTION, Flags, quiet_rms
 from methods.signal.samples import Samples
 from methods.trace import Floats
 
@@ -13,7 +14,7 @@ SMOOTHING = 1.15  # the standard deviation of a scale's filter, in its own point
 _BINOMIAL = np.array([1, 4, 6, 4, 1]) / 16
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Scale:
     """Point `i` stands at sample `i * stride`."""
 
@@ -26,24 +27,29 @@ class Scale:
         return _bend(self.values[first:after])
 
 
-def build_scales(samples: Samples) -> list[Scale]:
-    """Measuring the noise at each scale covers any colour of noise, hum and wander alike."""
+def build_scales(samples: Samples, like: Sequence[Scale] = ()) -> list[Scale]:
+    """Measuring the noise at each scale covers any colour of noise, hum and wander alike.
+
+    A retouched trace keeps the noise of the scales `like`.
+    """
     scales: list[Scale] = []
     values, stride = samples.values, 1
     # Without noise to dither it, a converter's step looks the same at every scale.
     floor = max(RESOLUTION * 4, 0.15 * samples.quantum if samples.noise < 0.45 * samples.quantum else 0)
-    some_dead = samples.dead.any()
     while len(values) >= (24 if scales else FEWEST_POINTS):
         values = _smooth(values)
-        bend = _bend(values)
-        if some_dead and np.count_nonzero(alive := ~samples.dead[::stride][1:-1]) >= 16:
-            bend = bend[alive]
-        noise = quiet_rms(bend)
-        if scales and len(bend) < 400:
-            noise = max(noise, 0.8 * scales[-1].noise)  # few points can be quiet by chance
-        scales.append(Scale(stride, values, max(noise, floor)))
+        noise = like[len(scales)].noise if like else max(floor, _noise(values, samples.dead[::stride], scales))
+        scales.append(Scale(stride, values, noise))
         values, stride = values[::2], stride * 2
     return scales
+
+
+def _noise(values: Floats, dead: Flags, finer: list[Scale]) -> float:
+    bend = _bend(values)
+    if 0 < np.count_nonzero(dead) < len(bend) - 16:
+        bend = bend[~dead[1:-1]]
+    # Few points can be quiet by chance.
+    return max(quiet_rms(bend), 0.8 * finer[-1].noise if finer and len(bend) < 400 else 0)
 
 
 def _smooth(values: Floats) -> Floats:

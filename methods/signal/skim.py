@@ -13,6 +13,9 @@ from methods.signal.samples import Samples
 from methods.trace import Floats
 
 _RIDER_RATIO = 20  # of the heights
+_CLIPPED_RATIO = 5
+_NARROWER = 3
+_LOW_VALLEY = 0.25  # of the rider's height: beneath it, a tangent would cut off more than the tail adds
 _RIDER_START = 4.0  # sigmas before its apex
 _CURVE_POINTS = 33
 
@@ -28,6 +31,9 @@ class Member:
     own_height: float  # as its curvature suggests
     feet_s: tuple[float, float]
     clear: tuple[bool, bool]  # a smooth stretch lies before it, after it
+    levels: tuple[float, float]  # of the trace at its limits, above the group's baseline
+    faint: bool
+    clipped: bool
     absorbed: bool = False
 
 
@@ -49,9 +55,15 @@ def _rides(member: Member, parent: Member, direction: int, events: Sequence[Even
         return member.height < parent.height
     if member.height >= parent.height:
         return False
-    # Fronts are steep, so a drop line serves there unless the small peak stands clear on a broad one.
-    stands_clear = member.clear[direction < 0] and member.sigma_s * 3 < parent.sigma_s
-    return stands_clear or (direction > 0 and min(member.own_height, member.height) * _RIDER_RATIO < parent.height)
+    if member.faint or (member.clear[direction < 0] and member.sigma_s * _NARROWER < parent.sigma_s):
+        return True
+    if direction < 0:
+        return False
+    ratio = _CLIPPED_RATIO if parent.clipped else _RIDER_RATIO
+    # Where the trace stays up after the peak, it stands on a background and not on a tail.
+    dies_away = member.levels[1] < member.levels[0] / 2
+    own_height = min(member.height, max(member.own_height, member.height - member.levels[0]))
+    return (own_height if dies_away else member.height) * ratio < parent.height
 
 
 @dataclass(frozen=True)
@@ -112,7 +124,9 @@ class _Slope:
         ]
         curve = None if tangent or start == earliest else self._curve(start, end, first.sigma_s, earliest)
         if curve is None or not self._stays_under(curve, distances, heights, group):
-            curve = self._hull(distances, heights, group)
+            low_valley = not tangent and first.levels[self.direction < 0] < _LOW_VALLEY * first.height
+            on_line = [(max(earliest, self._limits(first)[0]), 0.0), (end, 0.0)]
+            curve = on_line if low_valley and on_line[0][0] < end else self._hull(distances, heights, group)
         points = [(self._time(at), level_on(self.line, self._time(at)) + height) for at, height in curve]
         self._divide(group, points[:: self.direction])
         return curve[-1][0]
@@ -138,7 +152,7 @@ class _Slope:
         return list(zip((start + along).tolist(), heights.tolist(), strict=True))
 
     def _stays_under(self, curve: list[Point], distances: Floats, heights: Floats, group: list[Member]) -> bool:
-        above = heights - np.interp(distances, *zip(*curve, strict=True))
+        above = 1.03 * heights - np.interp(distances, *zip(*curve, strict=True))
         return bool(above.min() > -0.03 * min(member.own_height for member in group) - 5 * self.samples.noise)
 
     def _hull(self, distances: Floats, heights: Floats, group: list[Member]) -> list[Point]:

@@ -1,0 +1,102 @@
+"""Decides which of the flat stretches between peaks are baseline."""
+
+from dataclasses import dataclass
+
+from methods.signal.cores import Core, find_cores
+from methods.signal.dips import bridge_dips
+from methods.signal.flanks import FLAT, Flank, Interval, find_intervals
+from methods.signal.regions import level_on
+from methods.signal.samples import Samples
+from methods.signal.scales import Scale, build_scales
+
+_TAIL = 2 * FLAT
+_SHORT = 6  # a flat stretch, in sigmas of the narrower peak beside it
+_LEDGE_HEIGHT = 0.5  # of the lower top beside it
+
+
+@dataclass(frozen=True)
+class Survey:
+    samples: Samples
+    scales: list[Scale]
+    cores: list[Core]
+    intervals: list[Interval]  # interval i comes before core i
+    grounded: list[bool]  # for each interval: it is baseline
+
+    def places(self) -> list[int]:
+        """The intervals that bound the fused groups."""
+        return [index for index, grounded in enumerate(self.grounded) if grounded or index in (0, len(self.cores))]
+
+    def flanks(self, index: int) -> tuple[Flank, Flank]:
+        front, tail = self.intervals[index].front, self.intervals[index + 1].tail
+        assert front and tail
+        return front, tail
+
+    def top(self, core: Core) -> float:
+        return core.value_at(core.centre, self.scales)
+
+    def chord(self, first: int, last: int) -> list[tuple[float, float]]:
+        """From foot to foot of the cores between two intervals, against position."""
+        start, end = self.flanks(first)[0].foot, self.flanks(last - 1)[1].foot
+        return [
+            (start, self.cores[first].value_at(start, self.scales)),
+            (end, self.cores[last - 1].value_at(end, self.scales)),
+        ]
+
+
+def survey(samples: Samples) -> Survey:
+    scales = build_scales(samples)
+    cores = find_cores(samples, scales)
+    if bridged := bridge_dips(samples, scales, cores):
+        samples, scales = bridged, build_scales(bridged, like=scales)
+        cores = find_cores(samples, scales)
+    intervals = find_intervals(cores, scales) if cores else []
+    found = Survey(samples, scales, cores, intervals, [interval.is_flat for interval in intervals])
+    _lift_tails(found, 1)
+    _lift_tails(found, -1)
+    _lift_ledges(found)
+    return found
+
+
+def _lift_tails(found: Survey, direction: int) -> None:
+    """A smooth stretch between riders is not baseline while the large peak beneath is still coming down."""
+    order = range(len(found.cores))[::direction]
+    base = drift = steepness = height = 0.0
+    for index in order[:-1]:
+        behind, ahead = (index, index + 1)[::direction]
+        core = found.cores[index]
+        inward, outward = found.flanks(index)[::direction]
+        if found.grounded[behind] or index == order[0]:
+            base, drift = core.value_at(inward.foot, found.scales), direction * inward.drift
+            steepness = height = 0.0
+        steepness = max(steepness, outward.steepness)
+        height = max(height, found.top(core) - base)
+        if found.grounded[ahead]:
+            onward = found.flanks(index + direction)[::direction][0]
+            fall = min(0.0, drift) - direction * onward.drift
+            raised = found.cores[index + direction].value_at(onward.foot, found.scales) - base
+            interval, following = found.intervals[ahead], found.cores[index + direction]
+            least_height, least_slope = height, steepness
+            if interval.flat_to - interval.flat_from < _SHORT * min(core.sigma, following.sigma):
+                least_height, least_slope = min(height, following.height), min(steepness, onward.steepness)
+            still_up = raised > max(_TAIL * least_height, 3 * found.samples.noise)
+            if still_up and fall > max(_TAIL * least_slope, onward.slope_noise):
+                found.grounded[ahead] = False
+
+
+def _lift_ledges(found: Survey) -> None:
+    """A short level stretch high up between two tops belongs to them."""
+    kept: list[int] = []
+    for place in found.places():
+        while len(kept) > 1 and _is_ledge(found, kept[-2], kept[-1], place):
+            found.grounded[kept.pop()] = False
+        kept.append(place)
+
+
+def _is_ledge(found: Survey, left: int, middle: int, right: int) -> bool:
+    interval, before, after = found.intervals[middle], found.cores[middle - 1], found.cores[middle]
+    if interval.flat_to - interval.flat_from > _SHORT * min(before.sigma, after.sigma):
+        return False
+    chord, position = found.chord(left, right), (interval.flat_from + interval.flat_to) / 2
+    raised = after.value_at(position, found.scales) - level_on(chord, position)
+    lower_top = min(found.top(core) - level_on(chord, core.centre) for core in (before, after))
+    return raised > max(_LEDGE_HEIGHT * lower_top, 3 * found.samples.noise)
