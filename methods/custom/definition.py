@@ -5,16 +5,19 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from methods.custom.instrument import INSTRUMENT_FIELDS, time_field
 from methods.fields import Field, Values, validate
 from methods.identification import Expected, Identification, identify
 from methods.identification.teaching import Times
+from methods.instrument_fields import INSTRUMENT_FIELDS, MOST_TIME_S, program_length_s, refuse_after_the_run, time_field
 from methods.messages import InputError, Message, say, verbatim
 from methods.method import Injection
 from methods.signal.model import Peak
 
 FORMAT = 1
 UNKNOWN = "unknown"  # the result that holds the unnamed peaks in area percent
+
+_LENGTH_MARGIN = 1.2  # past the last compound or timed output
+_UNTAUGHT_TIME_S = 500.0  # stands for a compound whose time is still to be taught
 
 _FORMAT = Field("format", say("Version of the format"), "integer", default=FORMAT, minimum=1)
 _QUANTITATIONS = {
@@ -123,7 +126,26 @@ def read_definition(raw: Mapping[str, Any]) -> Values:
     _require(definition, "compounds")
     _refuse_bad_rows(definition)
     _refuse_bad_quantitation(definition)
+    _refuse_bad_references(definition)
+    refuse_after_the_run(definition, "compounds", "retention_s", definition.get("length_s", MOST_TIME_S))
     return definition
+
+
+def needed_length_s(definition: Values) -> float:
+    """For a definition that gives none."""
+    times_s = [row.get("retention_s", _UNTAUGHT_TIME_S) for row in definition["compounds"]]
+    times_s += [row["time_s"] for row in definition.get("outputs", [])]
+    return float(min(max(round(_LENGTH_MARGIN * max(times_s)), program_length_s(definition), 5.0), MOST_TIME_S))
+
+
+def _refuse_bad_references(definition: Values) -> None:
+    for index, event in enumerate(definition.get("events", [])):
+        if event["kind"] == "group" and event.get("name") not in (row["key"] for row in definition["compounds"]):
+            message = say("a group needs a row in the compound table: give that row's short name")
+            raise InputError(message, field=f"events.{index}.name")
+    for index, output in enumerate(definition.get("outputs", [])):
+        if "when" in output:
+            raise InputError(say("this method has no yes/no field: leave it empty"), field=f"outputs.{index}.when")
 
 
 def _refuse_bad_rows(definition: Values) -> None:

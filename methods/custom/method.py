@@ -5,10 +5,10 @@ from typing import Any
 
 from methods.custom import sample
 from methods.custom.calibration import calibrate
-from methods.custom.definition import Table, read_definition
-from methods.custom.instrument import read_conditions, read_events
+from methods.custom.definition import Table, needed_length_s, read_definition
 from methods.fields import Field, Values
 from methods.identification.teaching import calibration_step
+from methods.instrument_fields import read_conditions, read_events
 from methods.messages import InputError, Message, say, verbatim
 from methods.method import SAMPLE_DETAILS, SAMPLE_NAME, Injection, Method, Progress, Quantity, Record, Role, Step
 from methods.quality.control import control_role
@@ -26,7 +26,7 @@ class OwnMethod(Method):
         self.title = verbatim(definition["title"])
         self.designation = verbatim(definition.get("designation") or self.id)
         self.events = read_events(definition)
-        self.conditions = read_conditions(definition)
+        self.conditions = read_conditions(definition, needed_length_s(definition))
         self._table = Table.of(definition)
 
     def roles(self, settings: Values) -> tuple[Role, ...]:

@@ -23,14 +23,9 @@ def identity_check(
     """`doubts` are those that would change a result; `missing` are the keys of needed peaks that were not found."""
     faults = [about(labels[key], say("no peak is named")) for key in missing]
     for doubt in doubts:
-        names = [labels[key] if key else say("an unknown compound") for key in doubt.keys]
+        names = [labels[key] for key in doubt.keys if key]
         faults.append(
-            say(
-                "the peak at {time_min:.2f} min is {name} or {others}",
-                time_min=doubt.peak.rt_s / 60,
-                name=names[0],
-                others=names[1:],
-            )
+            say("the peak at {time_min:.2f} min is in doubt ({names})", names=names, time_min=doubt.peak.rt_s / 60)
         )
     rule = Rule("identification", clause, say("Identity of the peaks"), say("name the peaks on the chromatogram"))
     finding = say("{faults}", faults=faults) if faults else say("all are certain")

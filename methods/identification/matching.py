@@ -4,7 +4,7 @@ Scores are logarithms of odds. A pair earns most at the expected time and nothin
 a drift costs by its size. A peak is doubtful when another naming of it scores nearly as well.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +21,7 @@ _REFERENCE_BONUS = 4.0
 _MAIN_BONUS = 12.0
 _ASSIGNED_WEIGHT = 12.0  # the most that one assignment can pull on the drift
 _WINDOW_SHARE = 0.015
+_FARTHEST, _FAR_STEP, _FAR_COST = 0.3, 0.004, 6.0  # of drifts too large to accept
 _SHIFT_SHARE, _MOST_SHIFT_S = 0.015, 5.0  # the standard deviation of a late or early start
 
 
@@ -67,7 +68,7 @@ def identify(
 ) -> Identification:
     """`peaks` are in time order. `labels` has every compound that an `assign` edit may name.
 
-    `drift` is the largest relative change of all times that is looked for.
+    `drift` is the largest relative change of all times that is accepted; beyond it every name is doubtful.
     """
     assigned = _assignments(peaks, edits, labels)
     names: dict[int, tuple[str, ...]] = {index: (key,) for index, key in assigned.items()}
@@ -106,25 +107,39 @@ def _match(
     columns = [column for column in range(len(peaks)) if column not in assigned]
     anchors = [(row, column) for column, key in assigned.items() for row, e in enumerate(expected) if e.key == key]
     bonuses = _bonuses(peaks, expected)
-    steps = np.linspace(-3, 3, 65)
-    scales = 1 + steps * drift / 3
-    shift_sd_s = min(_SHIFT_SHARE * float(np.median([item.rt_s for item in expected])), _MOST_SHIFT_S)
-    shifts = np.linspace(-3, 3, 13)
+    searches = list(_drifts(expected, drift))
     alignments = []
-    for shift in shifts:
-        misfits = _misfits(peaks, expected, scales, shift * shift_sd_s)
-        priors = -(steps**2 + shift**2) / 2
-        for row, column in anchors:
-            priors -= np.minimum(misfits[:, row, column], _ASSIGNED_WEIGHT)
-        alignments.append(align((_MATCH + bonuses - misfits)[:, rows][:, :, columns], priors))
-    best_shift, best = max(zip(shifts, alignments, strict=True), key=lambda pair: pair[1].total)
+    for scales, shift_s, priors in searches:
+        misfits = _misfits(peaks, expected, scales, shift_s)
+        pull = sum(np.minimum(misfits[:, row, column], _ASSIGNED_WEIGHT) for row, column in anchors)
+        alignments.append(align((_MATCH + bonuses - misfits)[:, rows][:, :, columns], priors - pull))
+    (scales, shift_s, _), best = max(zip(searches, alignments, strict=True), key=lambda pair: pair[1].total)
+    scale = float(scales[best.hypothesis])
     near = np.max([alignment.alternatives for alignment in alignments], axis=0) > best.total - _CLEAR_MARGIN
+    if abs(scale - 1) > drift + _FAR_STEP / 2:
+        near[-1] = True  # every name is then only an offer
     keys = [*(expected[row].key for row in rows), ""]
     names = {}
     for place, column in enumerate(columns):
         chosen = best.pairs.get(place, len(rows))
         names[column] = (keys[chosen], *(keys[row] for row in np.flatnonzero(near[:, place]) if row != chosen))
-    return float(scales[best.hypothesis]), float(best_shift * shift_sd_s), names
+    return scale, shift_s, names
+
+
+def _drifts(expected: Sequence[Expected], drift: float) -> Iterator[tuple[Floats, float, Floats]]:
+    """Scales to try, the shift that goes with them, and what each costs.
+
+    Scales beyond `drift` are tried too: left out, such a run could fit a lesser drift with its peaks misnamed.
+    """
+    shift_sd_s = min(_SHIFT_SHARE * float(np.median([item.rt_s for item in expected])), _MOST_SHIFT_S)
+    steps = np.linspace(-3, 3, 65)
+    beyond = np.arange(drift + _FAR_STEP, _FARTHEST, _FAR_STEP)
+    for shift in np.linspace(-3, 3, 13):
+        scales, costs = 1 + steps * drift / 3, steps**2 / 2
+        if shift == 0:
+            scales = np.concatenate([scales, 1 - beyond, 1 + beyond])
+            costs = np.concatenate([costs, np.full(2 * len(beyond), _FAR_COST)])
+        yield scales, float(shift * shift_sd_s), -costs - shift**2 / 2
 
 
 def _misfits(peaks: Sequence[Peak], expected: Sequence[Expected], scales: Floats, shift_s: float) -> Floats:

@@ -162,6 +162,8 @@ def test_conditions_and_the_stored_definition():
         (EXTERNAL | {"length_s": 150}, "compounds.1.retention_s"),
         (EXTERNAL | {"zones": [{"start_c": 40}, {"start_c": 50}]}, "zones.1.zone"),
         (EXTERNAL | {"ramps": [{"rate_c_min": 5, "to_c": 90}]}, "ramps.0.zone"),
+        (EXTERNAL | {"outputs": [{"output": "fan", "time_s": 5, "when": "hot"}]}, "outputs.0.when"),
+        (EXTERNAL | {"length_s": 300, "outputs": [{"output": "fan", "time_s": 301}]}, "outputs.0.time_s"),
         (EXTERNAL | {"events": [{"kind": "min_area"}]}, "events.0.value"),
         (EXTERNAL | {"events": [{"kind": "off", "start_s": 9, "end_s": 5}]}, "events.0.end_s"),
         (EXTERNAL | {"events": [{"kind": "skim", "name": "cubic"}]}, "events.0.name"),

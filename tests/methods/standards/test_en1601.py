@@ -310,3 +310,9 @@ def test_seeded_batches_recover_their_composition(seed):
     for outcome, truth in petrol_batch(seed):
         assert outcome.valid
         assert worst_error(outcome, truth)[0] <= 1
+
+
+@pytest.mark.parametrize("scale", [0.8, 0.85, 0.88, 1.12, 1.18, 1.22])
+def test_a_drift_too_large_to_trust_never_gives_a_valid_wrong_result(scale):
+    outcome = analyse([peak(one.rt_s * scale, one.area) for one in petrol(ethanol=5, mtbe=4, etbe=6)])
+    assert (outcome.valid, "identification" in failed(outcome)) == (False, True)

@@ -1,23 +1,15 @@
-"""The part of a definition that runs the instrument and the integrator."""
+"""A method's conditions and integration events as declared fields, so that a form or a file can set them."""
 
-from msgspec import convert
+from collections.abc import Sequence
 
-from methods.conditions import Conditions, Ramp, TimedOutput, ZoneProgram
+from msgspec import convert, to_builtins
+
+from methods.conditions import ZONE_LABELS, Conditions, Ramp, TimedOutput, ZoneProgram
 from methods.fields import Field, Values
 from methods.messages import InputError, Message, say
 from methods.signal.model import Event
 
 MOST_TIME_S = 86400
-_DEFAULT_LENGTH_S = 600.0
-_LENGTH_MARGIN = 1.2  # past the last compound, or the last timed step
-_ZONES = {
-    "oven": say("Oven"),
-    "injector": say("Injector"),
-    "detector": say("Detector"),
-    "cracker": say("Cracking reactor"),
-    "hydrogenator": say("Hydrogenation reactor"),
-    "purifier": say("Carrier purifier"),
-}
 _EVENTS = {
     "off": say("Integration off"),
     "valley_to_valley": say("Valley to valley"),
@@ -39,7 +31,7 @@ def _rows(key: str, label: Message, *parts: Field) -> Field:
     return Field(key, label, "rows", required=False, parts=parts)
 
 
-_ZONE = Field("zone", say("Zone"), "choice", default="oven", choices=_ZONES)
+_ZONE = Field("zone", say("Zone"), "choice", default="oven", choices=ZONE_LABELS)
 _HOLD = time_field("hold_s", say("Hold"))
 INSTRUMENT_FIELDS = (
     time_field("length_s", say("Run length"), minimum=5),
@@ -66,6 +58,7 @@ INSTRUMENT_FIELDS = (
         Field("output", say("Output"), "text", example="gas_valve"),
         time_field("time_s", say("Time"), required=True),
         Field("on", say("Switch on"), "flag", default=False),
+        Field("when", say("Only if this field is yes"), "text", required=False),
     ),
     _rows(
         "events",
@@ -79,19 +72,39 @@ INSTRUMENT_FIELDS = (
 )
 
 
-def read_conditions(definition: Values) -> Conditions:
-    """Raises InputError."""
-    zones = _read_zones(definition)
+def instrument_values(conditions: Conditions, events: Sequence[Event]) -> Values:
+    """What the form shows for these."""
+    zones = conditions.zones.items()
+    return {
+        "length_s": conditions.length_s,
+        "rate_hz": conditions.rate_hz,
+        "zones": [
+            {"zone": name, "start_c": z.start_c, "hold_s": z.hold_s, "tolerance_c": z.tolerance_c} for name, z in zones
+        ],
+        "ramps": [{"zone": name, **to_builtins(ramp)} for name, zone in zones for ramp in zone.ramps],
+        "outputs": [to_builtins(output) for output in conditions.outputs],
+        "events": [to_builtins(event) for event in events],
+    }
+
+
+def read_conditions(definition: Values, length_s: float) -> Conditions:
+    """Raises InputError. `length_s` serves if the definition gives no length."""
+    length_s = definition.get("length_s", length_s)
+    refuse_after_the_run(definition, "outputs", "time_s", length_s)
     outputs = sorted(convert(definition.get("outputs", []), list[TimedOutput]), key=lambda output: output.time_s)
-    times_s = [row.get("retention_s") or _DEFAULT_LENGTH_S / _LENGTH_MARGIN for row in definition["compounds"]]
-    needed_s = [_LENGTH_MARGIN * time_s for time_s in (*times_s, *(output.time_s for output in outputs))]
-    length_s = definition.get("length_s") or min(max([*needed_s, *map(_duration_s, zones.values())]), MOST_TIME_S)
-    for table, key in (("compounds", "retention_s"), ("outputs", "time_s")):
-        for index, row in enumerate(definition.get(table, [])):
-            if row.get(key, 0) > length_s:
-                message = say("this is after the end of the run: correct it, or lengthen the run")
-                raise InputError(message, field=f"{table}.{index}.{key}")
-    return Conditions(length_s, definition["rate_hz"], zones, tuple(outputs))
+    return Conditions(length_s, definition["rate_hz"], _read_zones(definition), tuple(outputs))
+
+
+def refuse_after_the_run(definition: Values, table: str, key: str, length_s: float) -> None:
+    for index, row in enumerate(definition.get(table, [])):
+        if row.get(key, 0) > length_s:
+            message = say("this is after the end of the run: correct it, or lengthen the run")
+            raise InputError(message, field=f"{table}.{index}.{key}")
+
+
+def program_length_s(definition: Values) -> float:
+    """Until the last zone has done its program."""
+    return max(map(_duration_s, _read_zones(definition).values()), default=0.0)
 
 
 def read_events(definition: Values) -> tuple[Event, ...]:
@@ -107,8 +120,8 @@ def read_events(definition: Values) -> tuple[Event, ...]:
                 "name",
                 say("“{name}” is not known here: use one of {known}", name=event.name, known=[*_SKIMS]),
             )
-        elif event.kind == "group" and event.name not in (row["key"] for row in definition["compounds"]):
-            key, message = "name", say("a group needs a row in the compound table: give that row's short name")
+        elif event.kind == "group" and not event.name:
+            key, message = "name", say("“{label}” is missing: enter it", label=say("Group, or kind of skim"))
         else:
             continue
         raise InputError(message, field=f"events.{index}.{key}")
