@@ -43,7 +43,7 @@ def _require_positive(*values: float) -> None:
 _BLOCK = (0.0014, 0.55, 18.0)
 _TYPICAL = {
     "oven": (0.0022, 0.6, 10.0),
-    "cracker": (0.00037, 2.0, 12.0),
+    "cracker": (0.0003, 2.0, 12.0),
     "hydrogenator": (0.0011, 0.8, 15.0),
     "purifier": (0.0007, 1.1, 16.0),
 }

@@ -35,8 +35,8 @@ _PLANTS = {
     "injector": _BLOCK,
     "detector": _BLOCK,
     "cracker": Plant(
-        power_w=400,
-        capacity_j_k=200,
+        power_w=500,
+        capacity_j_k=250,
         loss_w_k=0.125,
         heater_lag_s=8,
         dead_time_s=1,

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -45,6 +46,14 @@ def test_tuned_oven_follows_a_program_and_cools_for_the_next(change):
     cooling_c = rig.settle(60)
     assert len(cooling_c) < 3000, "without the fan this takes a quarter of an hour"
     assert min(cooling_c + rig.run(200)) > 59
+
+
+def test_gains_are_stable_when_all_the_lag_is_dead_time():
+    rig = Rig(plant=replace(varied("oven"), heater_lag_s=0, sensor_lag_s=0, dead_time_s=10))
+    rig.plant.mains = 1.1
+    rig.settle(100)
+    rig.run(400)
+    assert worst_c(rig.run(200), 100) < 0.2
 
 
 def test_a_long_time_out_of_reach_winds_nothing_up():
