@@ -129,9 +129,14 @@ def significant(value: float, digits: int = 3) -> str:
 def _figure(value: float, bounds: Bounds, digits: int) -> str:
     if not math.isfinite(value):
         return "—"
-    while digits < _TRUSTED_DIGITS and (float(significant(value, digits)) in bounds) != (value in bounds):
-        digits += 1
-    return significant(value, digits)
+    # Near zero, digits far finer than the limit's are noise.
+    decimals = max(0, decimals_for(value, digits)) if value else 0
+    if scale := max(abs(bounds.low or 0), abs(bounds.high or 0)):
+        decimals = max(0, min(decimals, decimals_for(scale, digits + 1)))
+    most = decimals + _TRUSTED_DIGITS
+    while decimals < most and (float(round_to(value, decimals)) in bounds) != (value in bounds):
+        decimals += 1
+    return round_to(value, decimals)
 
 
 def _signed(sign: str, bound: float, unit: str) -> Message:

@@ -1,6 +1,7 @@
 """The one way from traces to results: live view, final result, reprocessing and batches all come through here."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from msgspec.structs import replace
@@ -18,6 +19,8 @@ from methods.signal.model import Edit, Event, Integration
 from methods.trace import Trace
 
 _EDITED = "injections_corrected_by_hand"
+_IN_UNIT = "injections_in_"
+_UNIT = Rule("signal_unit", "", say("Unit of the signal"), say("use runs that were recorded in the same way"))
 _CALIBRATION = Rule("calibration", "", say("Calibration"), say("calibrate, then evaluate the sample again"))
 
 
@@ -48,11 +51,14 @@ def calibrate(method: Method, injections: Sequence[Injection], settings: Values)
     used = [injection for injection in injections if method.role(injection.role, settings).calibrates]
     calibration = method.calibrate(used, settings)
     # Naming a peak teaches a retention time; it changes no area.
-    if edited := sum(any(edit.kind != "assign" for edit in injection.edits) for injection in used):
-        calibration = replace(calibration, constants={**calibration.constants, _EDITED: float(edited)})
-    if any(injection.running for injection in used):
-        calibration = replace(calibration, complete=False)
-    return calibration
+    counts = Counter(_EDITED for one in used if any(edit.kind != "assign" for edit in one.edits))
+    counts += Counter(_IN_UNIT + one.trace.unit for one in used if one.trace.unit)
+    return replace(
+        calibration,
+        complete=calibration.complete and not any(one.running for one in used),
+        checks=(*calibration.checks, *_mixed_units(one.trace.unit for one in used)),
+        constants=calibration.constants | {key: float(count) for key, count in counts.items()},
+    )
 
 
 def evaluate(
@@ -75,7 +81,9 @@ def evaluate(
         singles = {one.name: method.evaluate([one], calibration, settings, controls) for one in injections}
         outcome = combine_duplicates(method, singles, fields)
 
+    units = [key.removeprefix(_IN_UNIT) for key in calibration.constants if key.startswith(_IN_UNIT)]
     checks = [*outcome.checks, _calibration_check(calibration)]
+    checks += _mixed_units([*units, *(injection.trace.unit for injection in injections)])
     checks += control_checks(method, outcome, fields) if role.kind == "control" else latest_control(controls)
     deviations = [*outcome.deviations, *laboratory_values(method.setting_fields, settings), *manual_edits(injections)]
     if edited := calibration.constants.get(_EDITED):
@@ -92,3 +100,10 @@ def _calibration_check(calibration: Calibration) -> Check:
     else:
         finding = say("complete, with no failed check") if calibration.complete else say("not complete")
     return _CALIBRATION.judge(calibration.valid, say("complete, with no failed check"), finding)
+
+
+def _mixed_units(units: Iterable[str]) -> list[Check]:
+    """An imported file in µV against a calibration in mV would be wrong a thousandfold."""
+    stated = sorted(set(units) - {""})
+    finding = say("{units}", units=stated)
+    return [_UNIT.judge(False, say("one for the calibration and the sample"), finding)] if len(stated) > 1 else []

@@ -42,7 +42,8 @@ def control_checks(method: Method, outcome: Outcome, fields: Values) -> list[Che
             tolerance = limit / math.sqrt(2)
         if tolerance is None:
             finding = about(result.label, say("the standard gives no precision at this level"))
-            checks.append(rule.judge(None, say("none established"), finding, result.value))
+            rule = replace(rule, remedy=say("enter the allowed difference"))
+            checks.append(rule.judge(False, say("none established"), finding, result.value))
         else:
             checks.append(rule.measure(result.value, Bounds(expected - tolerance, expected + tolerance), result.label))
     return checks

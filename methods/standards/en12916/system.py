@@ -179,7 +179,9 @@ def _baseline_range(injection: Injection, backflush_s: float) -> float:
     """Highest less lowest level between the peaks. A running median keeps brief upsets out of it."""
     time_s, signal = injection.trace.time_s, injection.trace.signal
     free = np.isfinite(signal) & (time_s < backflush_s)
-    for peak in _largest(injection, backflush_s):
+    widest_s = max(peak.width_half_s for peak in _largest(injection, backflush_s)[: len(SCS1)])
+    # A hump much wider than any component is the baseline wandering.
+    for peak in (peak for peak in real_peaks(injection, backflush_s) if peak.width_half_s < 2 * widest_s):
         # Bounded by width, since a drifting baseline can carry the integrator's limits far out.
         reach_s = peak.width_half_s
         start_s, end_s = max(peak.start_s, peak.rt_s - 3 * reach_s), min(peak.end_s, peak.rt_s + 6 * reach_s)
