@@ -27,6 +27,8 @@ SAMPLE = struct.Struct("<ddB")  # seconds since the injection, signal, flags
 SAMPLES_PER_RECORD = 4096
 LOST, CORRUPT, OVERLOAD = 1, 2, 4
 
+EventKind = Literal["ready", "injected", "lengthened", "output", "fault", "deviation"]
+
 
 class Source(Struct, frozen=True, kw_only=True):
     """The instrument that recorded a run."""
@@ -52,7 +54,7 @@ class Header(Struct, frozen=True, kw_only=True):
 
 
 class Event(Struct, frozen=True, kw_only=True, omit_defaults=True):
-    kind: Literal["ready", "injected", "lengthened", "output", "fault", "deviation"]
+    kind: EventKind
     time_s: float  # since the injection; 0 before it
     wall_time: float
     name: str = ""  # injected: contact, command, automatic or import; output: its name

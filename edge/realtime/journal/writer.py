@@ -12,11 +12,13 @@ import msgspec
 from edge.realtime.files import sync_folder
 from edge.realtime.journal import records
 from edge.realtime.journal.records import End, Event, Header
+from methods.messages import say
 
 _WRITE_EVERY_S = 0.1
 _SYNC_EVERY_S = 0.8
 # What waits in memory for a disk that has failed: over an hour at 100 Hz.
 _MAX_BACKLOG_BYTES = 8 << 20
+_OVERFLOWED = say("The disk could not be written for so long that part of the run was lost.")
 
 
 class JournalWriter:
@@ -33,9 +35,14 @@ class JournalWriter:
         # A failed fsync may drop pages that were written, so bytes are kept until one has succeeded.
         self._unsynced = bytearray(opening)
         self._written = 0
+        self._end: End | None = None
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, name="journal", daemon=True)
         self._thread.start()
+
+    @property
+    def closing(self) -> bool:
+        return self._closing.is_set()
 
     def sample(self, time_s: float, signal: float, flags: int) -> None:
         self._queue.append((records.SAMPLES, records.SAMPLE.pack(time_s, signal, flags)))
@@ -48,8 +55,7 @@ class JournalWriter:
 
     def close(self, end: End | None) -> None:
         """With no end record, the run reads as interrupted."""
-        if end is not None:
-            self._queue.append((records.END, msgspec.json.encode(end)))
+        self._end = end
         self._closing.set()
 
     def wait(self, timeout_s: float) -> bool:
@@ -60,8 +66,10 @@ class JournalWriter:
     def _run(self) -> None:
         sync_at_s = 0.0
         while True:
-            closing = self._closing.is_set()
+            closing = self.closing
             self._collect()
+            if closing:
+                self._append_end()
             sync = closing or time.monotonic() >= sync_at_s
             if sync:
                 sync_at_s = time.monotonic() + _SYNC_EVERY_S
@@ -97,6 +105,13 @@ class JournalWriter:
         self._unsynced += records.sample_frames(b"".join(samples), self._salt) + b"".join(frames)
         samples.clear()
         frames.clear()
+
+    def _append_end(self) -> None:
+        end, self._end = self._end, None
+        if end and self.overflowed:
+            end = msgspec.structs.replace(end, outcome="aborted", reason=_OVERFLOWED)
+        if end:
+            self._unsynced += records.frame(records.END, msgspec.json.encode(end), self._salt)
 
     def _write(self, sync: bool) -> None:
         if not self._unsynced:

@@ -1,0 +1,51 @@
+"""The realtime process. Only the supervisor starts it, with their lifeline as its standard input."""
+
+import contextlib
+import gc
+import os
+import signal
+import sys
+
+from edge.realtime import causes
+from edge.realtime.disk import Disk
+from edge.realtime.engine import Engine
+from edge.realtime.hardware import connect
+from edge.realtime.lifeline import Lifeline
+from edge.realtime.server import Server
+from hal.interfaces import BackendError
+from methods.messages import InputError
+
+_BAD_INPUT = 2
+_PRIORITY = 10
+
+
+def main() -> int:
+    signals: list[int] = []
+    signal.signal(signal.SIGTERM, lambda number, _: signals.append(number))
+    lifeline = Lifeline(sys.stdin.fileno())
+    instrument = lifeline.launch.instrument
+    if not instrument.simulated:
+        with contextlib.suppress(PermissionError):
+            os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(_PRIORITY))
+    try:
+        disk = Disk(instrument.data_dir)
+        engine = Engine(instrument, connect(instrument), disk)
+        server = Server(instrument.data_dir, disk)
+    except (BackendError, InputError, OSError) as error:
+        print(f"peakpi: {error}", file=sys.stderr)
+        return _BAD_INPUT
+    try:
+        if lifeline.launch.lost_control:
+            engine.trip("process", causes.LOST_CONTROL)
+        # The loop's longest waits would otherwise be a full collection, and another thread's turn.
+        gc.freeze()
+        sys.setswitchinterval(0.001)
+        while not signals and lifeline.beat(engine.heating, engine.pausing):
+            engine.step()
+            server.answer(engine)
+    finally:
+        engine.close()
+    return 0
+
+
+sys.exit(main())
