@@ -120,6 +120,7 @@ class _Sample:
             yield say("Benzene is not separated from the non-aromatics and is reported with them (6.1).")
         if "density_g_ml" not in self.injection.fields:
             yield say("The sample's density is taken as {density:.3f} g/mL (14.4).", density=self.density_g_ml)
+        yield say("The standard gives intermediate precision, which stands in for repeatability (16.2).")
 
     def drawn(self, named: NamedPeak) -> NamedPeak:
         """A member of a group bears the group's name."""

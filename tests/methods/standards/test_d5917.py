@@ -173,7 +173,11 @@ def test_the_tail_of_p_xylene_is_not_m_xylene():
 @pytest.mark.parametrize(("apart_s", "merged"), [(4.2, True), (12, False)])
 def test_benzene_merged_with_non_aromatics_is_reported_with_them(apart_s, merged):
     outcome = analyse("p-xylene", {"benzene": 0.008, "toluene": 0.01}, [peak(398 - apart_s, 8)])
-    assert (outcome.valid, "benzene" not in outcome.results, bool(outcome.notes)) == (True, merged, merged)
+    assert (outcome.valid, "benzene" not in outcome.results, "Benzene" in str(outcome.notes[0])) == (
+        True,
+        merged,
+        merged,
+    )
     assert values(outcome)["non_aromatics"] == pytest.approx(0.02 if merged else 0.01)
 
 
