@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from edge.formats.headings import is_time_unit, names_time, signal_unit_in
 from edge.formats.limits import MAX_LINE_CHARACTERS, MAX_TITLE_LINES
@@ -82,14 +83,15 @@ def _first_row(rows: list[list[str]], numeric: list[int]) -> tuple[int, list[int
         raise InputError(NO_COLUMNS)
     earliest = is_data.index(True)
     run = next((at for at in range(len(rows)) if all(is_data[at : at + _ROWS_IN_A_RUN])), earliest)
-    # A row whose time is mistyped is still a row, to be refused, and not a header.
-    starts_right = [starts or _is_mistyped(cells, numeric) for starts, cells in zip(starts_right, rows, strict=True)]
+    # A first row with a bad time is still a row, to be refused, and not a header.
+    for at in range(run):
+        starts_right[at] |= _has_bad_time(rows[at], rows[at - 1] if at else [], numeric)
     worded = [at for at in range(run) if not starts_right[at] and re.search(r"\w", "".join(rows[at]))]
     # Numbers above a line that names the time are part of the title. Above any other line they are data.
     if worded and not names_time(" ".join(rows[worded[-1]])):
         worded = [at for at in worded if at < earliest]
     if not worded:
-        return earliest, []
+        return next(at for at, cells in enumerate(rows) if starts_right[at] and _is_data(cells, numeric)), []
     header = worded[-2:] if _is_row_of_units(rows[worded[-1]]) else worded[-1:]
     is_titled = names_time(" ".join(rows[header[0]])) and len(rows[header[0]]) > 1
     return (starts_right if is_titled else is_data).index(True, header[-1]), header
@@ -100,8 +102,12 @@ def _is_data(cells: list[str], numeric: list[int]) -> bool:
     return any(values) and all(is_lost(cell) or to_number(cell) is not None for cell in values)
 
 
-def _is_mistyped(cells: list[str], numeric: list[int]) -> bool:
-    return _is_data(cells, numeric) and cells[numeric[0]][:1].isdigit()
+def _has_bad_time(cells: list[str], above: list[str], numeric: list[int]) -> bool:
+    if len(cells) <= numeric[-1] or to_number(cells[numeric[-1]]) is None or names_time(cell := cells[numeric[0]]):
+        return False
+    if cell[:1].isdigit() or (cell and is_lost(cell)):
+        return True
+    return len(above) > numeric[-1] and names_time(above[numeric[0]]) and not above[numeric[-1]][:1].isdigit()
 
 
 def _is_row_of_units(cells: list[str]) -> bool:
@@ -113,8 +119,7 @@ def _headings(lines: list[str], separator: str, width: int) -> list[str]:
     """Empty where the line is a title: one that does not split into a heading for each column."""
     rows = [_split_headings(line.lstrip("#"), separator, width) for line in lines]
     rows = [cells for cells in rows if len(cells) > 1 and not _is_title(cells)]
-    count = max(map(len, rows), default=0)
-    return [" ".join(cells[column] for cells in rows if column < len(cells)).strip() for column in range(count)]
+    return [" ".join(cell for cell in cells if not is_lost(cell)) for cells in zip_longest(*rows, fillvalue="")]
 
 
 def _is_title(cells: list[str]) -> bool:

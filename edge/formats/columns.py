@@ -5,9 +5,10 @@ from itertools import pairwise
 from edge.formats import csv_marks
 from edge.formats.chromatogram import Reading, pick_channel
 from edge.formats.column_layout import Columns, find_columns
-from edge.formats.headings import column_time_unit, names_peak_area, names_time, signal_unit_in
-from edge.formats.number_rows import Layout, read_numbers, to_number
-from methods.messages import InputError, say
+from edge.formats.headings import column_time_unit, is_time_unit, names_peak_area, names_time, signal_unit_in
+from edge.formats.number_rows import Layout, read_numbers, split_cells, to_number
+from edge.formats.text import excerpt
+from methods.messages import InputError, Message, say
 
 
 def read(text: str, channel: str | None) -> Reading:
@@ -22,6 +23,8 @@ def read(text: str, channel: str | None) -> Reading:
     times, signal = numbers.values.T
     is_chemstation = _has_only_wavelengths(columns)
     titles = "\n".join(columns.titles)
+    if not any(map(names_time, columns.headings)) and not is_chemstation:
+        numbers.notes.extend(_doubtful_title(columns))
     return Reading(
         format="ChemStation CSV" if is_chemstation else "columns",
         times=times,
@@ -35,6 +38,14 @@ def read(text: str, channel: str | None) -> Reading:
         simulated=csv_marks.SIMULATED in titles,
         notes=numbers.notes,
     )
+
+
+def _doubtful_title(columns: Columns) -> list[Message]:
+    """With no header to go by, a title that ends in a number may be a first row with a spoilt time."""
+    last = columns.titles[-1] if columns.titles else ""
+    if to_number(split_cells(last, columns.separator)[-1]) is None:
+        return []
+    return [say("Line {line} was taken for a title: “{text}”.", line=len(columns.titles), text=excerpt(last))]
 
 
 def _check_headings(columns: Columns) -> None:
@@ -62,7 +73,7 @@ def _signal_columns(columns: Columns, time: int) -> list[int]:
         for column in others
         if not (column < time and _counts_rows(columns, column))
         and not (names_time(columns.heading(column)) and _is_even(_steps(columns, column)))
-        and not columns.heading(column).lower().startswith("step")
+        and not is_time_unit(columns.heading(column).partition("(")[2])  # the step between points
     ]
     return signals or others
 

@@ -61,10 +61,13 @@ def names_peak_area(heading: str) -> bool:
 def signal_unit_in(heading: str) -> str:
     """From `signal_mV`, `FID (pA)`, `Сигнал, мВ`, `Signal/mV` or the like; empty if there is none."""
     heading = _normal(heading)
-    if own := re.fullmatch(r"signal_(.+)", heading, re.IGNORECASE):
+    own = re.fullmatch(r"signal_(.+)", heading, re.IGNORECASE)
+    if own and own[1][0].isdigit() and " " in own[1]:  # a scaled unit, such as Agilent's 25 uV
         return own[1]
-    words = reversed(re.split(r"[\s_,/()\[\]【】]+", heading))
-    return next((word for word in words if word.casefold() in _UNITS and word not in _NOT_UNITS), "")
+    # A prefix that a space has cut off must not leave plain volts behind.
+    words = reversed(re.split(r"[\s_,/()\[\]【】]+", re.sub(r"(?i)\b([muμм]) ([vв])\b", r"\1\2", heading)))
+    known = (word for word in words if word.casefold() in _UNITS and word not in _NOT_UNITS)
+    return next(known, own[1] if own else "")
 
 
 def canonical_unit(unit: str) -> str:

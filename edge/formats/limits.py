@@ -1,5 +1,6 @@
 """How much a file may hold. A day at 100 Hz is 8.64 million points, and about 300 MB as the wordiest export."""
 
+import io
 from pathlib import Path
 
 from methods.messages import InputError, say
@@ -20,9 +21,11 @@ def read_limited(path: str | Path, max_bytes: int) -> bytes:
     """Pipes and devices state no size, so the read itself is limited too."""
     try:
         check_size(Path(path).stat().st_size, max_bytes)
+        content = io.BytesIO()
         with open(path, "rb") as file:
-            data = file.read(max_bytes + 1)
-        check_size(len(data), max_bytes)
+            while chunk := file.read(MB):
+                content.write(chunk)
+                check_size(content.tell(), max_bytes)
     except InputError as error:
         raise error.within(str(path)) from None
     except (FileNotFoundError, NotADirectoryError, ValueError):
@@ -32,7 +35,7 @@ def read_limited(path: str | Path, max_bytes: int) -> bytes:
     except OSError as error:
         message = say("the file cannot be read ({cause}): check its permissions", cause=error.strerror or str(error))
         raise InputError(message, place=str(path)) from None
-    return data
+    return content.getvalue()
 
 
 def check_size(size_bytes: int, max_bytes: int) -> None:

@@ -20,6 +20,7 @@ SPACES = " "  # as a separator: any run of white space
 _CHUNK_CHARACTERS = 100_000
 _MAX_DOUBTFUL_LINES = 20_000
 _LOST = {"", "nan", "-nan", "n.a.", "n/a", "na", "#n/a", "#н/д", "null", "none", "-", "—"}
+_COMMENT = re.compile(r'[ "]*+#(?![A-ZА-Я]+[!?/])')  # a spreadsheet's #REF! or #N/A is no comment
 _NUMBERS = {
     sign: re.compile(
         rf"[-+]?(?:(?:\d++|[1-9]\d{{0,2}}(?:[{other} '’]\d{{3}})++)(?:[{sign}]\d*+)?|[{sign}]\d++)(?:[eE][-+]?\d++)?",
@@ -178,7 +179,7 @@ class _CarefulRows:
     def read(self, chunk: str, first_line: int) -> tuple[Floats, Sequence[int]]:
         values, lines = [], []
         for number, line in enumerate(chunk.split("\n"), first_line):
-            if not line.strip(f' \t\xa0"{self._layout.separator}') or line.lstrip(' "').startswith("#"):
+            if not line.strip(f' \t\xa0"{self._layout.separator}') or _COMMENT.match(line):
                 continue
             row = self._row(split_cells(line, self._layout.separator))
             if row is None:

@@ -37,6 +37,9 @@ SAVED = {
     "separator hint": (plain("sep=;\ntime_s;signal_mV", "{t};{y}"), "ascii"),
     "comments": (plain("# a run\n# time_s signal_mV", "{t} {y}", footer="# end"), "ascii"),
     "typographic minus": (plain().replace("-", "−"), "utf-8"),
+    "a step column": (plain("Zeit (min)\tSchritt (s)\tWert (mV)", "{m:.9f}\t0.5\t{y}", ","), "ascii"),
+    "units twice": (plain("time_s,signal_mV\ns,-"), "ascii"),
+    "a split unit": (plain("Time S,Signal M V"), "ascii"),
     "dos end mark": (plain() + "\x1a", "ascii"),
 }
 
@@ -142,6 +145,18 @@ def test_a_bad_row_is_refused_by_line(line, row):
     lines[line - 1] = row.format(t=POINTS[line - 2][0])
     with pytest.raises(InputError, match=f"^run.csv, line {line}: "):
         read("\n".join(lines))
+
+
+@pytest.mark.parametrize("cell", ["", "nan", "inf", "#DIV/0!", "about 0"])
+def test_a_bad_first_time_is_not_taken_for_the_header(cell):
+    with pytest.raises(InputError, match="line 2: "):
+        read(plain().replace("\n0.0,", f"\n{cell},"))
+
+
+def test_without_a_header_a_bad_first_time_is_refused_or_reported():
+    with pytest.raises(InputError, match="line 1: "):
+        read(plain("").replace("0.0,", "nan,", 1))
+    assert "Line 1 was taken for a title: “zero,0.5”" in notes(read(plain("").replace("0.0,", "zero,", 1)))
 
 
 def test_line_numbers_hold_through_a_long_file():

@@ -11,10 +11,21 @@ from tests.edge.formats.samples import xlsx
 from tests.support import ROOT
 
 WORDS = {
-    "cp1251": ["Проба №5", "Дизель", "Вода", "ДТ-Л-К5", "бензин АИ-95", "Время, мин;Сигнал, мВ", "п-ксилол", "№ 7", "Ёмкость", "20 °C"],
+    "cp1251": [
+        "Проба №5",
+        "Дизель",
+        "Вода",
+        "ДТ-Л-К5",
+        "бензин АИ-95",
+        "Время, мин;Сигнал, мВ",
+        "п-ксилол",
+        "№ 7",
+        "Ёмкость",
+        "20 °C",
+    ],
     "gbk": ["柴油", "汽油", "样品 5", "时间（分钟）", "对二甲苯", "标准溶液A", "0号柴油", "萘标样"],
     "cp1252": ["10 µl", "Müller", "20 °C", "référence", "Größe", "kg/m³"],
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize(("encoding", "words"), [(encoding, words) for encoding in WORDS for words in WORDS[encoding]])
