@@ -16,6 +16,7 @@ Kind = Literal["number", "integer", "text", "flag", "choice", "date", "datetime"
 
 MAX_TEXT_LENGTH = 200
 MAX_ROWS = 200
+_DEEPEST = 3
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _DOTTED_DATE = re.compile(r"^(\d\d)\.(\d\d)\.(\d{4})")
 _FLAGS = {
@@ -62,6 +63,26 @@ def validate(fields: Sequence[Field], raw: Mapping[str, Any], prefix: str = "") 
         elif declared.required:
             raise InputError(say("“{label}” is missing: enter it", label=declared.label), field=path)
     return values
+
+
+def nested(flat: Mapping[str, str]) -> Values:
+    """A form's or a table's `masses_g.ethanol` and `zones.0.start_c` as the tables and lists that they stand for."""
+    tree: Values = {}
+    for path, value in flat.items():
+        *branches, leaf = path.split(".", _DEEPEST)
+        node = tree
+        for branch in branches:
+            if not isinstance(node.get(branch), dict):
+                node[branch] = {}
+            node = node[branch]
+        node[leaf] = value
+    return {key: _listed(value) for key, value in tree.items()}
+
+
+def _listed(node: Any) -> Any:
+    """Rows are numbered from 0 and hold tables, which tells them from compounds that have numbers for names."""
+    is_rows = isinstance(node, dict) and all(key.isdecimal() and isinstance(row, dict) for key, row in node.items())
+    return list(node.values()) if is_rows else node
 
 
 def refuse_unknown(given: Iterable[str], known: Sequence[str], prefix: str = "") -> None:

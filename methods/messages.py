@@ -54,8 +54,12 @@ class InputError(Exception):
     def where(self) -> str:
         return ", ".join(filter(None, (self.place, self.field)))
 
+    @property
+    def located(self) -> Message:
+        return Message("{where}: {what}", {"where": self.where, "what": self.message}) if self.where else self.message
+
     def __str__(self) -> str:
-        return f"{self.where}: {self.message}" if self.where else str(self.message)
+        return str(self.located)
 
 
 def _plain(

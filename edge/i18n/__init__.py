@@ -22,8 +22,7 @@ def translate_unit(unit: str, lang: str) -> str:
 
 
 def translate_error(error: InputError, lang: str) -> str:
-    text = translate(error.message, lang)
-    return f"{error.where}: {text}" if error.where else text
+    return translate(error.located, lang)
 
 
 def figure(text: str, lang: str) -> str:

@@ -1,0 +1,1 @@
+"""SQLite, raw traces, the audit trail, migrations and backup."""
