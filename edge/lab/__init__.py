@@ -1,0 +1,1 @@
+"""What an operator does: runs, sequences, calibrations in force, review and approval."""

@@ -1,0 +1,20 @@
+"""`peakpi admin-code`."""
+
+from pathlib import Path
+
+import click
+
+from edge.lab.accounts import new_admin_code
+
+
+@click.command("admin-code")
+@click.option(
+    "--data", required=True, type=click.Path(exists=True, file_okay=False, path_type=Path), help="The data folder."
+)
+def command(data: Path) -> None:
+    """Print a one-time code that makes an administrator.
+
+    Enter it on the page /first-admin, for the first account or after a forgotten password.
+    Run this as the user who owns the data folder.
+    """
+    click.echo(new_admin_code(data))
