@@ -1,0 +1,49 @@
+"""The heaters: stop, faults, standby and autotune."""
+
+from flask import Blueprint, render_template, request
+
+from edge.lab.acquisition import autotune_fields
+from methods.messages import say
+from web.context import lab, who
+from web.guard import AT_DEVICE, needs
+from web.overview import overview
+from web.submissions import action, entries, notify
+
+routes = Blueprint("instrument", __name__, url_prefix="/instrument")
+
+
+@routes.get("")
+def page() -> str:
+    return render_template("instrument.html", autotune_fields=autotune_fields(overview().status))
+
+
+@routes.get("/zones")
+def zones() -> dict[str, dict[str, str]]:
+    return {"parts": {"zones": render_template("parts/zones.html")}}
+
+
+@routes.post("/heaters-off")
+@needs(AT_DEVICE)
+@action
+def heaters_off() -> None:
+    lab().acquisition.heaters_off(who())
+    notify(say("Stopped. The heaters are off."))
+
+
+@routes.post("/acknowledge")
+@action
+def acknowledge() -> None:
+    lab().acquisition.acknowledge(who())
+
+
+@routes.post("/standby")
+@action
+def standby() -> None:
+    lab().acquisition.warm_up(request.form.get("method", ""), who())
+
+
+@routes.post("/autotune")
+@needs("admin")
+@action
+def autotune() -> None:
+    lab().acquisition.autotune(entries(), who())
