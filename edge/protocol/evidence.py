@@ -90,11 +90,11 @@ def _method(report: Report, words: Wording) -> list[tuple[str, str]]:
     )
     entries = [(words(say("Method")), words(version))]
     if report.conditions:
-        entries += _conditions(report.conditions, words)
+        entries += condition_entries(report.conditions, words)
     return entries + [entry for entry in words.entries(method.setting_fields, report.settings) if entry[1]]
 
 
-def _conditions(conditions: Conditions, words: Wording) -> list[tuple[str, str]]:
+def condition_entries(conditions: Conditions, words: Wording) -> list[tuple[str, str]]:
     return [
         *((words(zone_label(name)), _program(zone, words)) for name, zone in conditions.zones.items()),
         (words(say("Run length")), _duration(conditions.length_s, words)),
@@ -166,14 +166,14 @@ def _peaks(annotation: Annotation, unit: str, area_unit: str, words: Wording) ->
             Cell(peak_name(named, words) or words(say("not identified"))),
             Cell(words.number(named.peak.area, 5)),
             Cell(words.number(named.peak.height, 4)),
-            Cell(_peak_remarks(named.peak, named.doubtful, words)),
+            Cell(peak_remarks(named.peak, named.doubtful, words)),
         )
         for named in annotation.peaks
     ]
     return Table(columns, rows, small=True)
 
 
-def _peak_remarks(peak: Peak, doubtful: bool, words: Wording) -> str:
+def peak_remarks(peak: Peak, doubtful: bool, words: Wording) -> str:
     remarks = (
         (doubtful, say("identity in doubt")),
         (peak.clipped, say("off scale")),
