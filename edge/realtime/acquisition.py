@@ -35,7 +35,7 @@ class Pace(NamedTuple):
         return self.converter_hz / self.step
 
 
-def choose_pace(chip: str, mains_hz: int, rate_hz: float) -> Pace:
+def choose_pace(chip: str, mains_hz: int, rate_hz: float, excess: float = _ACCEPTABLE_EXCESS) -> Pace:
     """At least `rate_hz`, and blind to the mains frequency."""
     paces = []
     for converter_hz in ADC_CHIPS[chip].RATES_HZ:
@@ -43,7 +43,7 @@ def choose_pace(chip: str, mains_hz: int, rate_hz: float) -> Pace:
         if usable and max(_SLOWEST_CONVERTER_HZ, rate_hz) <= converter_hz <= _FASTEST_CONVERTER_HZ:
             step = int(converter_hz / rate_hz + 1e-9)
             paces.append(Pace(converter_hz, step, _weights(chip, converter_hz, step, mains_hz)))
-    return min(paces, key=lambda pace: (max(pace.rate_hz / rate_hz, _ACCEPTABLE_EXCESS), pace.converter_hz))
+    return min(paces, key=lambda pace: (max(pace.rate_hz / rate_hz, excess), pace.converter_hz))
 
 
 def _rejects_mains(chip: str, rate_hz: float, mains_hz: int) -> bool:
@@ -68,6 +68,7 @@ class Acquisition:
         self.pace = choose_pace(instrument.adc.chip, instrument.wiring.mains_hz, _USUAL_RATE_HZ)
         self.fault: str | None = None  # the driver's code, once no good conversion has come for a while
         self.samples = self.lost_samples = 0
+        self.last_sample_s = 0.0
         self._instrument = instrument
         self._backend = backend
         self._clock = backend.clock
@@ -83,7 +84,12 @@ class Acquisition:
         return 1000 * self._adc.full_scale_v * self._instrument.wiring.divider
 
     def set_rate(self, rate_hz: float) -> None:
-        pace = choose_pace(self._instrument.adc.chip, self._instrument.wiring.mains_hz, rate_hz)
+        """A replay keeps as close as it can to its file's rate, whatever is asked."""
+        chip, mains_hz = self._instrument.adc.chip, self._instrument.wiring.mains_hz
+        recording = self._instrument.mock.recording
+        pace = (
+            choose_pace(chip, mains_hz, recording.rate_hz, 1.0) if recording else choose_pace(chip, mains_hz, rate_hz)
+        )
         before, self.pace = self.pace, pace
         self._window = deque(maxlen=len(pace.weights))
         if pace.converter_hz != before.converter_hz:
@@ -151,5 +157,6 @@ class Acquisition:
                 millivolts += weight * part_mv
                 flags |= part_flags
         self.samples += 1
+        self.last_sample_s = time_s
         self.lost_samples += bool(flags & (LOST | CORRUPT))
         self._sink(time_s, millivolts, flags)

@@ -121,12 +121,11 @@ class Engine:
             raise Busy(say("The last run is still being written to the disk. Wait, and check the disk."))
         check_timing(plan.conditions)
         self._heating.check(plan.conditions.zones)
-        recording = self._instrument.mock.recording
-        self._acquisition.set_rate(recording.rate_hz if recording else plan.conditions.rate_hz)
+        self._acquisition.set_rate(plan.conditions.rate_hz)
         self._heating.hold(plan.conditions.zones)
-        self._hardware.load_sample(plan)
+        self._hardware.load_sample(plan, self._acquisition.pace.rate_hz, lambda: self._acquisition.last_sample_s)
         journal = self._disk.open_journal(self._header(plan))
-        length_s = recording.length_s if recording else plan.conditions.length_s
+        length_s = (self._instrument.mock.recording or plan.conditions).length_s
         self._run = Run(plan, journal, length_s, self._instrument.wiring.outputs)
         self._stray_injection = False
 
@@ -295,8 +294,7 @@ class Engine:
     def _inject(self, run: Run, by: str) -> None:
         now_s = self._clock.monotonic()
         reasons = self._waiting_for()
-        if by != "contact":
-            self._hardware.inject_sample()
+        self._hardware.inject_sample()
         run.inject(now_s, by)
         if reasons:
             early = say("Injected before the instrument was ready ({reasons})", reasons=list(reasons))

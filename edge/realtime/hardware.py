@@ -1,14 +1,14 @@
 """Opens an instrument's back end and its switched pins."""
 
 import math
-from array import array
+from collections.abc import Callable
 
 from edge.realtime.messages import RunPlan
 from edge.realtime.model import Instrument
+from edge.realtime.playback import Playback
 from hal.backends import open_backend
 from hal.interfaces import SPI, Backend, Clock, Input, Output, Pull
 from hal.mock.backend import MockBackend
-from hal.mock.chromatograph import Replay
 
 # A spike from a switching relay is far shorter than this.
 _DEBOUNCE_S = 0.002
@@ -25,7 +25,7 @@ def connect_mock(instrument: Instrument, seed: int = 0) -> MockBackend:
     mock = instrument.mock
     backend = MockBackend(instrument.wiring, mock.speed, instrument.mock_dir, mock.auto_inject, seed, mock.wall_clock)
     if recording := mock.recording:
-        backend.chromatograph = Replay(array("d", recording.times_s), array("d", recording.millivolts))
+        backend.chromatograph = Playback(recording)
     return backend
 
 
@@ -91,11 +91,16 @@ class Hardware:
     def is_active(self, contact: str) -> bool:
         return contact in self.contacts and self.contacts[contact].active
 
-    def load_sample(self, plan: RunPlan) -> None:
+    def load_sample(self, plan: RunPlan, rate_hz: float, last_sample_s: Callable[[], float]) -> None:
         """On a real instrument a person or an autosampler does this, and the injection too."""
         if isinstance(self._backend, MockBackend):
             self._backend.chromatograph.load(plan.method, plan.role, plan.fields, plan.settings)
+            if isinstance(self._backend.chromatograph, Playback):
+                self._backend.chromatograph.keep_step(rate_hz, last_sample_s)
 
     def inject_sample(self) -> None:
+        """The mock ignores this after its own start contact, but a replay starts afresh, with the run's clock."""
         if isinstance(self._backend, MockBackend):
             self._backend.inject()
+            if isinstance(self._backend.chromatograph, Playback):
+                self._backend.chromatograph.inject(self.clock.monotonic())

@@ -6,13 +6,15 @@ import numpy as np
 from msgspec.structs import replace
 
 from edge.formats import read_file
-from edge.realtime.messages import MAX_RATE_HZ, MAX_RUN_S, MIN_RATE_HZ
+from edge.realtime.messages import MAX_RATE_HZ, MAX_RUN_S
 from edge.realtime.model import Instrument, Recording, Signal
 from methods.messages import InputError, verbatim
+from methods.trace import Floats
 
 # The share of the converter's range that the trace takes up, clear of zero and of overload.
 _LOWEST, _HIGHEST = 0.05, 0.9
 _BUFFERED_LIMIT_V = 3.0
+_SLOWEST_HZ = 0.2
 
 
 def with_recording(instrument: Instrument) -> Instrument:
@@ -30,11 +32,18 @@ def with_recording(instrument: Instrument) -> Instrument:
     recording = Recording(
         times_s=times_s.tobytes(),
         millivolts=((signal - zero) / scale).tobytes(),
-        rate_hz=min(max(round(1 / float(np.median(np.diff(times_s))), 3), MIN_RATE_HZ), MAX_RATE_HZ),
+        rate_hz=_rate_hz(times_s),
         length_s=float(times_s[-1]),
     )
     chain = Signal(unit=trace.unit, scale=scale, zero=zero)
     return replace(instrument, signal=chain, mock=replace(instrument.mock, recording=recording))
+
+
+def _rate_hz(times_s: Floats) -> float:
+    """Printed times are rounded, so the usual steps are averaged; gaps are left out."""
+    steps_s = np.diff(times_s)
+    step_s = float(steps_s[steps_s < 1.5 * np.median(steps_s)].mean())
+    return min(max(float(f"{1 / step_s:.4g}"), _SLOWEST_HZ), MAX_RATE_HZ)
 
 
 def _detector_mv(instrument: Instrument, share: float) -> float:

@@ -1,6 +1,7 @@
 """The supervisor's loop."""
 
 import contextlib
+import math
 import os
 import signal
 import socket
@@ -73,13 +74,14 @@ class _Supervisor:
         self._web: subprocess.Popen[bytes] | None = None
         self._realtime_restarts, self._web_restarts = _Restarts(), _Restarts()
         self._lost_control = self._stopping = False
-        self._watchdog_due_s = 0.0
+        self._watchdog_due_s = math.inf
 
     def run(self) -> None:
         self._take_signals()
         while not self._stopping and not (self._realtime and self._realtime.turning):
             self._watch_realtime()
         self._notify("READY=1")
+        self._watchdog_due_s = 0.0
         while not self._stopping:
             self._watch_web()
             self._watch_realtime()

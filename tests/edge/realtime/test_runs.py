@@ -91,11 +91,10 @@ def test_an_early_start_contact_is_recorded_with_a_deviation(simulate):
 def test_a_spike_and_the_bounce_of_an_opening_contact_start_nothing(simulate):
     simulation = simulate(MANUAL)
     simulation.backend.set_fault("start", "active", 2)
+    simulation.backend.clock.after(2.12, lambda: simulation.backend.set_fault("start", "active", 0.11))
     assert "was not recorded" in words(simulation.run_for(1).warnings)
     simulation.start(plan())
-    simulation.run_for(1.1)
-    simulation.backend.set_fault("start", "active", 0.12)
-    simulation.run_for(2)
+    simulation.run_for(3)
     for spike in range(100):
         simulation.backend.clock.after(0.3001 * spike, lambda: simulation.backend.set_fault("start", "active", 0.0015))
     assert simulation.run_for(31).state == "ready"
