@@ -28,7 +28,7 @@ config=$installed_config wheels='' dry_run='' backup='' unfinished=''
 
 fail() { echo "install.sh: $*" >&2; exit 2; }
 system() { PATH=$root/usr/sbin:$root/usr/bin "$@"; }
-change() { if [[ $dry_run ]]; then echo "would run: ${*#system}" | tr -s ' '; else "$@"; fi; }
+change() { local line=$*; if [[ $dry_run ]]; then echo "would run: ${line#system }"; else "$@"; fi; }
 probe() { "$release/bin/python" -I -B "$here/probe.py" "$@"; }
 
 read_options() {
@@ -111,6 +111,7 @@ add_backend() {
             need_packages python3-spidev python3-rpi-lgpio
             change system python3 -m venv --system-site-packages "$release" ;;
     esac
+    change sync -f "$release"
     change touch "$release/.$backend"
 }
 

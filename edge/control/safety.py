@@ -119,9 +119,12 @@ class _NoResponse:
         put_in_c = self._tuning.rate_c_s * self._surplus(celsius, duty) * step_s
         self._hidden_c = max(0.0, self._hidden_c + put_in_c - _WEAKEST_HEATER * self._rise_c(celsius))
         allowed_c = min(40.0 + 0.1 * (self._from_c - ROOM_C), 0.7 * (self._max_c - self._from_c))
+        fallen_c = self._from_c - celsius
+        # An open door may shut in time, but it does not take a zone on full power most of the way to the room.
+        if duty > 0.95 and fallen_c > max(20.0, 0.7 * (self._from_c - ROOM_C)):
+            allowed_c = 0.0
         if self._hidden_c <= max(allowed_c, self._least_allowed_c):
             return None
-        fallen_c = self._from_c - celsius
         return ("falling", fallen_c) if fallen_c > 3 else ("no_heat", self._for_s)
 
     def _surplus(self, celsius: float, duty: float) -> float:

@@ -103,6 +103,7 @@ def test_a_dry_run_lists_the_changes_and_makes_none(pi):
     before = pi.files()
     done = pi.install("--dry-run")
     assert "would run: useradd" in done.stdout, done.stderr
+    assert "would run: systemctl enable" in done.stdout
     assert "> dtparam=spi=on" in done.stdout
     assert pi.files() == before
     assert not any(word in pi.calls for word in ("systemctl", "useradd", "install -d"))

@@ -45,6 +45,12 @@ def test_a_coarse_sensor_frozen_just_under_the_setpoint(off_c):
     assert rig.zone.fault.code == "frozen"
 
 
+def test_a_sensor_that_drops_out_of_a_hot_oven_gets_less_patience_than_a_door():
+    took_s, peak_c = suffer(holding(150), "fallen out")
+    assert took_s < 45
+    assert peak_c < 170
+
+
 def test_a_loose_sensor_in_a_room_at_nearly_the_setpoint():
     rig = Rig(tick_s=0.25)
     rig.zone.hold(22.2)
