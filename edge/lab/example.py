@@ -13,6 +13,7 @@ from methods.trace import Trace
 
 _WHO = "Demo"
 _MARK = "example"
+_SHOWN_FIRST = "en12916"
 _DETAILS = {"name": "Example laboratory", "instrument": "Simulated chromatograph"}
 
 
@@ -24,12 +25,13 @@ def furnish(lab: Lab) -> None:
         if lab.store.runs.newest() is None and not any(lab.store.folder.glob("runs/*.journal")):
             lab.issuing.save_laboratory(_DETAILS, _WHO)
             lab.store.documents.put(_MARK, True)
-    for method_id in reversed(STANDARDS):
+    # The page opens on the method of the newest run.
+    for method_id in sorted(STANDARDS, key=_SHOWN_FIRST.__eq__):
         if lab.store.documents.get(_MARK, bool) and lab.calibrating.in_force(method_id) is None:
-            _calibrate(lab, method_id)
+            calibrate(lab, method_id)
 
 
-def _calibrate(lab: Lab, method_id: str) -> None:
+def calibrate(lab: Lab, method_id: str) -> None:
     example = example_laboratory(method_id)
     with lab.store.transaction():
         lab.method_settings.save_settings(method_id, example.settings, _WHO)
