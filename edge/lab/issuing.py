@@ -1,6 +1,6 @@
 """Protocols: drafts, approval and amendments."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
 import msgspec
@@ -34,7 +34,15 @@ LABORATORY_FIELDS = (
 
 
 class Issuing:
-    def __init__(self, store: Store, clock: Clock, traces: Traces, evaluating: Evaluating) -> None:
+    def __init__(
+        self,
+        store: Store,
+        clock: Clock,
+        traces: Traces,
+        evaluating: Evaluating,
+        on_issued: Callable[[Run, Report], None],
+    ) -> None:
+        self._on_issued = on_issued
         self._store, self._clock, self._traces, self._evaluating = store, clock, traces, evaluating
 
     def laboratory(self) -> Values:
@@ -91,6 +99,7 @@ class Issuing:
             report, forms = self._report(run, result, protocol), ("pdf", "html")
             files = {f"{lang}.{form}": _render(report, lang, form) for lang in LANGUAGES for form in forms}
             self._store.protocols.add(protocol, files)
+            self._on_issued(run, report)
             what = say("Protocol {number} issued", number=protocol.number)
             self._store.audit.add(protocol.stamp, what, run_id=run_id, old=protocol.replaces or None)
         return protocol

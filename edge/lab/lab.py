@@ -16,6 +16,7 @@ from edge.lab.guidance import Guidance
 from edge.lab.intake import Intake
 from edge.lab.issuing import Issuing
 from edge.lab.method_settings import MethodSettings
+from edge.lab.publishing.publisher import Publisher
 from edge.lab.review import Review
 from edge.lab.sequence import Sequencer
 from edge.lab.specifications import Specifications
@@ -46,7 +47,8 @@ class Lab:
         self.intake = Intake(store, clock, catalogue, traces, calibrating, evaluating)
         self.acquisition = Acquisition(store, clock, catalogue, traces, evaluating, self.intake, controls)
         self.review = Review(store, clock, catalogue, traces, calibrating, evaluating, self.specifications)
-        self.issuing = Issuing(store, clock, traces, evaluating)
+        self.publishing = Publisher(store, clock, self.acquisition.status)
+        self.issuing = Issuing(store, clock, traces, evaluating, self.publishing.enter_result)
         self.guidance = Guidance(store, clock, catalogue, calibrating, evaluating)
         self.sequence = Sequencer(store, clock, self.intake, self.acquisition, calibrating, self.review)
         self.trends = Trends(store, catalogue)

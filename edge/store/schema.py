@@ -69,6 +69,7 @@ _VERSION_1 = [
         run_id INTEGER REFERENCES runs,
         body TEXT NOT NULL
     )""",
+    "CREATE TABLE outbox (id INTEGER PRIMARY KEY AUTOINCREMENT, kind TEXT NOT NULL, payload TEXT NOT NULL)",
     """CREATE TABLE audit (
         id INTEGER PRIMARY KEY,
         run_id INTEGER,

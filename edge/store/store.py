@@ -6,6 +6,7 @@ from edge.store.audit import Audit
 from edge.store.calibrations import Calibrations
 from edge.store.database import Database
 from edge.store.documents import Documents
+from edge.store.outbox import Outbox
 from edge.store.queue import Queue
 from edge.store.results import Protocols, Results
 from edge.store.runs import Runs
@@ -25,4 +26,5 @@ class Store:
         self.protocols = Protocols(self.database)
         self.documents = Documents(self.database)
         self.queue = Queue(self.database)
+        self.outbox = Outbox(self.database)
         self.audit = Audit(self.database)

@@ -1,0 +1,1 @@
+"""Approved results and the instrument's status, published to an MQTT broker."""
