@@ -17,7 +17,7 @@ _RIPPLE = 0.01  # of the signal that it stands on
 _SHOULDER = 0.08  # likewise
 _DISTINCT = 0.2  # likewise
 _NARROW = 0.4  # of the width of the peak that it is on
-_CROWDED = 0.4
+_CROWDED = 0.6
 _WANDER = 1.5  # the growth of noise from one scale to the next, in a random walk
 _FOOT = 0.25  # of the bend at the top; a Gaussian has 0.45
 _SWELL = 10  # times as wide
@@ -36,6 +36,7 @@ class Core:
     significance: float
     sigma: float  # of the Gaussian with such a top
     height: float  # likewise
+    apex: float = 0.0  # its highest point
     is_faint_shoulder: bool = False
 
     @property
@@ -102,7 +103,7 @@ def _is_crowded(cores: list[Core], scale: Scale) -> bool:
 
 def _without_kinks(cores: list[Core], scales: list[Scale], ground: "_Ground") -> list[Core]:
     """A core with no maximum of its own, on the side of another, must be tall and wide enough to be a shoulder."""
-    leans = [_lean(core, scales) for core in cores]
+    leans = [_find_apex(core, scales) for core in cores]
     kept = []
     for index, (core, lean) in enumerate(zip(cores, leans, strict=True)):
         uphill = index
@@ -118,11 +119,13 @@ def _without_kinks(cores: list[Core], scales: list[Scale], ground: "_Ground") ->
     return kept
 
 
-def _lean(core: Core, scales: list[Scale]) -> int:
-    """1 if the trace rises all through the core, -1 if it falls, 0 if there is a maximum."""
+def _find_apex(core: Core, scales: list[Scale]) -> int:
+    """Gives 1 if the trace rises all through the core, -1 if it falls, 0 if there is a maximum."""
     scale = scales[core.depth]
-    values = scale.values[int(core.left / scale.stride) : int(core.right / scale.stride) + 2]
+    first = int(core.left / scale.stride)
+    values = scale.values[first : int(core.right / scale.stride) + 2]
     highest = int(values.argmax())
+    core.apex = min(max((first + highest) * scale.stride, core.left), core.right)
     return -1 if highest == 0 else int(highest == len(values) - 1)
 
 

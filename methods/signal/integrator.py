@@ -8,7 +8,7 @@ import msgspec
 import numpy as np
 
 from methods.signal.clipping import flat_tops
-from methods.signal.clusters import Layout
+from methods.signal.clusters import draw_peaks
 from methods.signal.edits import apply_edit, no_peak_at, own_edits
 from methods.signal.events import grouped, in_force, is_wanted, redraw
 from methods.signal.measure import measure, resolution
@@ -59,8 +59,7 @@ def in_order(peaks: Sequence[Peak]) -> tuple[Peak, ...]:
 def _draw(samples: Samples, events: Sequence[Event]) -> tuple[Samples, list[Region]]:
     """The samples come back with their dips bridged."""
     found = survey(samples)
-    layout = Layout(found.samples, found.scales, found.cores, found.intervals, found.grounded, events)
-    return found.samples, layout.regions()
+    return found.samples, draw_peaks(found, events)
 
 
 def _draw_negative(samples: Samples, peaks: list[Region], events: Sequence[Event]) -> tuple[Samples, list[Region]]:

@@ -12,11 +12,12 @@ from methods.signal.regions import Point, Region, level_on, section
 from methods.signal.samples import Samples
 from methods.trace import Floats
 
-_RIDER_RATIO = 20  # of the heights
-_CLIPPED_RATIO = 5
+_RIDER_RATIO = 10  # of the heights
+_CLIPPED_RATIO = 5  # the true top is higher
 _NARROWER = 3
-_LOW_VALLEY = 0.25  # of the rider's height: beneath it, a tangent would cut off more than the tail adds
-_RIDER_START = 4.0  # sigmas before its apex
+_LOW_VALLEY = 0.25  # of the rider's height
+_PLUNGING = 4.5  # sigmas of the large peak
+_RIDER_REACH = 4.0  # sigmas from its apex
 _CURVE_POINTS = 33
 
 
@@ -109,7 +110,7 @@ class _Slope:
     def _lift(self, group: list[Member], earliest: float, tangent: bool) -> float:
         """Draws the baseline under riders that are fused with each other, and gives the distance where it ends."""
         first, last = group[0], group[-1]
-        start = max(earliest, self._distance(first.centre_s) - _RIDER_START * first.sigma_s)
+        start = max(earliest, self._distance(first.centre_s) - _RIDER_REACH * first.sigma_s)
         end = self._limits(last)[1]
         if last.clear[self.direction > 0]:
             end = min(end, max(map(self._distance, last.feet_s)) + last.sigma_s)
@@ -117,19 +118,42 @@ class _Slope:
             for member in group:
                 member.absorbed = True
             return earliest
-        time_s, values = self.samples.between(*sorted((self._time(start), self._time(end))))
-        distances = ((time_s - self.parent.centre_s) * self.direction)[:: self.direction]
-        heights = (values - np.interp(time_s, *zip(*section(self.line, time_s[0], time_s[-1]), strict=True)))[
-            :: self.direction
-        ]
-        curve = None if tangent or start == earliest else self._curve(start, end, first.sigma_s, earliest)
+        distances, heights = self._profile(start, end, min(member.sigma_s for member in group))
+        curve = None
+        if not tangent and start > earliest:
+            rejoins = self._rejoins(distances, heights, last) or end
+            curve = self._curve(start, rejoins, first.sigma_s, earliest)
         if curve is None or not self._stays_under(curve, distances, heights, group):
-            low_valley = not tangent and first.levels[self.direction < 0] < _LOW_VALLEY * first.height
-            on_line = [(max(earliest, self._limits(first)[0]), 0.0), (end, 0.0)]
-            curve = on_line if low_valley and on_line[0][0] < end else self._hull(distances, heights, group)
+            valley = max(earliest, self._limits(first)[0])
+            drops = not tangent and valley < end and self._is_better_dropped(first)
+            curve = [(valley, 0.0), (end, 0.0)] if drops else self._tangents(distances, heights, group)
         points = [(self._time(at), level_on(self.line, self._time(at)) + height) for at, height in curve]
         self._divide(group, points[:: self.direction])
         return curve[-1][0]
+
+    def _profile(self, start: float, end: float, sigma_s: float) -> tuple[Floats, Floats]:
+        """Distances and heights above the group's baseline, averaged to a few points a sigma."""
+        time_s, values = self.samples.between(*sorted((self._time(start), self._time(end))))
+        values -= np.interp(time_s, *zip(*section(self.line, time_s[0], time_s[-1]), strict=True))
+        size = int(len(time_s) * sigma_s / (end - start) / 3)
+        if size > 1 and (count := len(time_s) // size) > 2:
+            time_s, values = (part[: count * size].reshape(count, size).mean(axis=1) for part in (time_s, values))
+        return ((time_s - self.parent.centre_s) * self.direction)[:: self.direction], values[:: self.direction]
+
+    def _rejoins(self, distances: Floats, heights: Floats, last: Member) -> float | None:
+        """Where the trace is the tail alone again: the touching point of a tangent, on a logarithmic scale."""
+        beyond = distances > max(distances[0], self._distance(last.centre_s) + _RIDER_REACH * last.sigma_s)
+        floor = 30 * self.samples.noise
+        if heights[0] <= floor or not beyond.any() or heights[beyond][0] < max(floor, 0.01 * heights[0]):
+            return None
+        beyond &= heights > max(floor, heights[beyond][0] / 3)
+        slopes = np.log(heights[beyond] / heights[0]) / (distances[beyond] - distances[0])
+        return float(distances[beyond][slopes.argmin()]) if len(slopes) else None
+
+    def _is_better_dropped(self, rider: Member) -> bool:
+        """Over a low valley, or a tail that plunges, a tangent cuts off more than a drop line lets in."""
+        is_close = self._distance(rider.centre_s) < _PLUNGING * self.parent.sigma_s and "S" not in rider.region.code
+        return is_close or rider.levels[self.direction < 0] < _LOW_VALLEY * rider.height
 
     def _curve(self, start: float, end: float, sigma_s: float, earliest: float) -> list[Point] | None:
         """The tail continued: its logarithm is a parabola, which is exact for exponential and Gaussian tails."""
@@ -152,18 +176,11 @@ class _Slope:
         return list(zip((start + along).tolist(), heights.tolist(), strict=True))
 
     def _stays_under(self, curve: list[Point], distances: Floats, heights: Floats, group: list[Member]) -> bool:
-        above = 1.03 * heights - np.interp(distances, *zip(*curve, strict=True))
+        above = 1.03 * heights - np.interp(distances, *zip(*curve, strict=True), right=0.0)
         return bool(above.min() > -0.03 * min(member.own_height for member in group) - 5 * self.samples.noise)
 
-    def _hull(self, distances: Floats, heights: Floats, group: list[Member]) -> list[Point]:
-        """Tangents, as a thread drawn tight beneath the riders would run."""
-        size = max(
-            1, int(len(distances) * min(member.sigma_s for member in group) / (distances[-1] - distances[0]) / 3)
-        )
-        if (count := len(distances) // size) > 2 and size > 1:
-            distances, heights = (
-                part[: count * size].reshape(count, size).mean(axis=1) for part in (distances, heights)
-            )
+    def _tangents(self, distances: Floats, heights: Floats, group: list[Member]) -> list[Point]:
+        """As a thread drawn tight beneath the riders would run."""
         hull: list[Point] = []
         for x, y in zip(distances.tolist(), heights.tolist(), strict=True):
             while len(hull) > 1 and (hull[-1][1] - hull[-2][1]) * (x - hull[-2][0]) >= (y - hull[-2][1]) * (

@@ -1,6 +1,8 @@
 """Decides which of the flat stretches between peaks are baseline."""
 
+import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 from methods.signal.cores import Core, find_cores
 from methods.signal.dips import bridge_dips
@@ -11,6 +13,9 @@ from methods.signal.scales import Scale, build_scales
 
 _TAIL = 2 * FLAT
 _SHORT = 6  # a flat stretch, in sigmas of the narrower peak beside it
+_NEIGHBOURS = 10
+_TAIL_TAU = 1.0
+_OVERLAP_MARGIN = 10
 _LEDGE_HEIGHT = 0.5  # of the lower top beside it
 
 
@@ -30,6 +35,10 @@ class Survey:
         front, tail = self.intervals[index].front, self.intervals[index + 1].tail
         assert front and tail
         return front, tail
+
+    def core_at(self, index: int) -> Core:
+        """The core after an interval, or before the last one."""
+        return self.cores[min(index, len(self.cores) - 1)]
 
     def top(self, core: Core) -> float:
         return core.value_at(core.centre, self.scales)
@@ -54,6 +63,7 @@ def survey(samples: Samples) -> Survey:
     _lift_tails(found, 1)
     _lift_tails(found, -1)
     _lift_ledges(found)
+    _ground_valleys(found)
     return found
 
 
@@ -90,6 +100,43 @@ def _lift_ledges(found: Survey) -> None:
         while len(kept) > 1 and _is_ledge(found, kept[-2], kept[-1], place):
             found.grounded[kept.pop()] = False
         kept.append(place)
+
+
+def _ground_valleys(found: Survey) -> None:
+    """Small wiggles can chain peaks together over a curved baseline. A valley that no peak's tail reaches is on it."""
+    for first, last in pairwise(found.places()):
+        if last - first < 2:
+            continue
+        chord = found.chord(first, last)
+        sources = [
+            (core, found.top(core), _tailing(found, first + at)) for at, core in enumerate(found.cores[first:last])
+        ]
+        tallest = max(range(len(sources)), key=lambda at: sources[at][1])
+        for index in range(first + 1, last):
+            position, level = found.intervals[index].lowest
+            raised, at = level - level_on(chord, position), index - first
+            near = {*range(max(0, at - _NEIGHBOURS), min(len(sources), at + _NEIGHBOURS)), tallest}
+            found.grounded[index] = raised > 0 and _is_background(position, level, raised, [sources[at] for at in near])
+
+
+def _tailing(found: Survey, index: int) -> float:
+    """The time constant of a core's tail, in sigmas, generously."""
+    front, tail = found.flanks(index)
+    return _TAIL_TAU * (min(8.0, max(1.0, front.steepness / tail.steepness)) if tail.steepness else 1.0)
+
+
+def _is_background(position: float, level: float, raised: float, sources: list[tuple[Core, float, float]]) -> bool:
+    unexplained, flanked = raised, set()
+    for core, top, tailing in sources:
+        sigmas = (position - core.centre) / core.sigma
+        fading = (sigmas - 1) / tailing if sigmas > 0 else -sigmas - 1
+        unexplained -= _OVERLAP_MARGIN * max(core.height, top - level) * math.exp(-fading)
+        if unexplained <= 0:
+            return False
+        if core.height > raised:
+            flanked.add(sigmas > 0)
+    # Under a heap of unresolved peaks no single one is tall, and the heap is not baseline.
+    return len(flanked) == 2
 
 
 def _is_ledge(found: Survey, left: int, middle: int, right: int) -> bool:
