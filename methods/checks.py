@@ -4,10 +4,13 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from methods.messages import Message, say
 from methods.results import Check
 from methods.rounding import decimals_for, round_to
 from methods.signal.model import Peak
+from methods.trace import Trace
 
 # Binary arithmetic leaves dust beyond this many digits, which must not decide a verdict at the limit.
 _TRUSTED_DIGITS = 12
@@ -79,6 +82,13 @@ def integrity(clause: str, faults: Sequence[Message]) -> Check:
     rule = Rule("peak_integrity", clause, say("Integrity of the peaks"), say("put this right and inject again"))
     finding = say("{faults}", faults=list(faults)) if faults else say("all are whole")
     return rule.judge(not faults, say("not clipped, cut off or interrupted"), finding)
+
+
+def sampling_rate(clause: str, traces: Iterable[Trace]) -> Check:
+    """Of the slowest trace. It also catches a file whose times were read in the wrong unit."""
+    rule = Rule("sampling_rate", clause, say("Sampling rate"), say("record at a higher rate"), "Hz")
+    steps_s = [float(np.median(np.diff(trace.time_s))) for trace in traces if len(trace) > 1]
+    return rule.measure(round(1 / max(steps_s), 2) if steps_s else 0.0, Bounds(low=1))
 
 
 def peak_faults(subject: Message | str, peaks: Iterable[Peak]) -> list[Message]:

@@ -3,9 +3,7 @@
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-import numpy as np
-
-from methods.checks import Bounds, Rule, all_pass, integrity, signal_faults
+from methods.checks import Bounds, Rule, all_pass, integrity, sampling_rate, signal_faults
 from methods.fields import Values
 from methods.messages import Message, say
 from methods.method import Injection
@@ -16,9 +14,7 @@ from methods.standards.en12916.groups import Band, measure
 from methods.standards.en12916.markers import Layout, lay_out, non_aromatic_top
 from methods.standards.en12916.profile import STEP_S, Profile
 from methods.standards.en12916.terms import CONCENTRATION_UNIT, GROUPS, RESULTS, SUMS, UNIT, Edition, Group
-from methods.trace import Trace
 
-_RATE = Rule("sampling_rate", "6.7", say("Sampling rate"), say("record at a higher rate"), "Hz")
 _RETENTION = Rule(
     "retention",
     "10.2",
@@ -63,7 +59,7 @@ def evaluate(injection: Injection, calibration: Calibration, edition: Edition, b
         return _outcome(injection, [*checks, integrity(edition.baseline_clause, faults)], {})
     cyclohexane_height = calibration.constants[CYCLOHEXANE_HEIGHT]
     profile = Profile(trace, injection.integration.noise, cyclohexane_height, backflush_s)
-    checks += [_rate(trace), retention := _retention(profile, rt_s, cyclohexane_height)]
+    checks += [sampling_rate("6.7", [trace]), retention := _retention(profile, rt_s, cyclohexane_height)]
     if retention.value is None:
         return _outcome(injection, checks, {})
 
@@ -82,7 +78,10 @@ def evaluate(injection: Injection, calibration: Calibration, edition: Edition, b
         *content_checks,
     ]
     drawn = Annotation(regions=tuple(band.region for band in bands if band.region.area), markers=markers)
-    note = say("A person must confirm the integration by eye ({clause}).", clause=edition.confirmation_clause)
+    note = say(
+        "Signing the protocol confirms that the integration was checked by eye ({clause}).",
+        clause=edition.confirmation_clause,
+    )
     return _outcome(injection, checks, contents, drawn, note)
 
 
@@ -102,10 +101,6 @@ def _contents(
         checks += [_range(band.group, curve, concentration)] if concentration else []
     below = dilution * sum(band.dip_area * curves[band.group.calibrant].slope for band in bands)
     return contents, [*checks, _DIPS.measure(below, Bounds(high=0.05))]
-
-
-def _rate(trace: Trace) -> Check:
-    return _RATE.measure(round(1 / float(np.median(np.diff(trace.time_s))), 2), Bounds(low=1))
 
 
 def _outcome(

@@ -36,14 +36,10 @@ _UNKNOWN = Rule(
 _REACH = Rule(
     "calibrated_range", "7.8", say("Calibrated range"), say("calibrate with a richer mixture too"), UNIT, True
 )
-_DETECTION = Rule(
-    "detection_limit", "6", say("Detection limit"), say("lower the attenuation and inject again"), UNIT, True, 2
-)
 
 _REACH_PER_TOP_MIXTURE = 150 / 80  # the example in 7.8
 _BREAKTHROUGH = 0.1  # of the content without the cartridge: what replicates may differ by
 _LABORATORY_SHARE = 0.84  # of the method's error, until the laboratory has its own (12)
-_WIDTH_PER_TIME = 0.045  # of a packed column of about 2500 plates
 
 
 def evaluate(
@@ -73,7 +69,7 @@ def evaluate(
         *record_checks(needs),
         *_identity_checks(open_, scales["benzene"]),
         *_cartridge(open_, trapped),
-        *_range_checks(values, open_, scales, calibration),
+        *_reach(values, calibration),
         stability_check(calibration, controls, made_at.date() if made_at else None),
         _age(injections),
         *_same(injections, "matrix"),
@@ -214,26 +210,10 @@ def _cartridge(open_: Series, trapped: Series) -> list[Check]:
     return [_CARTRIDGE.judge(not grew, limit, say("more aliphatics with it than without") if grew else limit)]
 
 
-def _range_checks(
-    values: Mapping[str, float | None], open_: Series, scales: Mapping[str, float], calibration: Calibration
-) -> list[Check]:
-    """Does the calibration reach the largest result, and would the least have been seen?"""
-    checks = []
+def _reach(values: Mapping[str, float | None], calibration: Calibration) -> list[Check]:
     reach = _REACH_PER_TOP_MIXTURE * max(point.amount for point in calibration.curves[0].points)
-    if measured := [value for key, value in values.items() if value is not None and key != "xylenes"]:
-        checks.append(_REACH.measure(max(measured), Bounds(high=reach)))
-    absent = [key for key in AROMATICS if values[key] == 0]
-    if absent and open_.count:
-        reading, key = open_.readings[0], absent[-1]
-        area = (
-            peaks.LEAST_HEIGHT
-            * reading.injection.integration.noise
-            * _WIDTH_PER_TIME
-            * reading.aromatics.expected_s[key]
-        )
-        least = scales[key] * open_.content_of(reading, area)
-        checks.append(_DETECTION.measure(least, Bounds(high=terms.lower_limit(key)), AROMATICS[key]))
-    return checks
+    measured = [value for key, value in values.items() if value is not None and key != "xylenes"]
+    return [_REACH.measure(max(measured), Bounds(high=reach))] if measured else []
 
 
 def _age(injections: Sequence[Injection]) -> Check:

@@ -1,21 +1,27 @@
 """The replicate injections of one gas, all with the cartridge or all without."""
 
+import dataclasses
 from collections.abc import Iterable, Sequence
 from statistics import fmean
 
 from msgspec.structs import replace
 
-from methods.checks import about, integrity, peak_faults
+from methods.checks import Bounds, Rule, about, integrity, peak_faults, sampling_rate
 from methods.identification.checks import Span, coverage_check, search_span, was_recorded
 from methods.messages import Message, say
 from methods.results import Calibration, Check
 from methods.standards.pndf13_25 import rules
 from methods.standards.pndf13_25.calibration import PRESSURE_KPA
-from methods.standards.pndf13_25.peaks import Reading
-from methods.standards.pndf13_25.terms import ALIPHATICS, AROMATICS, lower_limit, measuring_range
+from methods.standards.pndf13_25.peaks import LEAST_HEIGHT, Reading
+from methods.standards.pndf13_25.terms import ALIPHATICS, AROMATICS, UNIT, lower_limit, measuring_range
 
 _LABELS = {"aliphatics": ALIPHATICS, **AROMATICS}
 _WHOLE_RANGE = measuring_range("benzene")
+_DETECTION = Rule(
+    "detection_limit", "6", say("Detection limit"), say("lower the attenuation and inject again"), UNIT, digits=2
+)
+_WIDTH_PER_TIME = 0.045  # on a packed column of about 2500 plates
+_ROUGH_FACTOR = 5  # the detection limit is an estimate, so it only warns until it is this many times too high
 
 
 class Series:
@@ -50,12 +56,27 @@ class Series:
         measured = [key for key, scale in scales.items() if self._is_in_range(key, scale)]
         for key in measured:
             checks += rules.spread(self._subject(key), self.contents(key))
+        checks += self._detection_limit(scales)
         return checks + rules.signal_to_noise(
             (self._subject(key), max(reading.peaks(key), key=lambda peak: peak.height))
             for key in measured
             for reading in self.readings
             if reading.peaks(key)
         )
+
+    def _detection_limit(self, scales: dict[str, float]) -> list[Check]:
+        """Would an absent peak have been seen at the lower limit of the range?"""
+        least = [
+            (scale * self.content_of(reading, _least_area(reading, key)), key)
+            for key, scale in scales.items()
+            for reading in self.readings
+            if self.count and not reading.peaks(key)
+        ]
+        if not least:
+            return []
+        mg_m3, key = max(least)
+        rule = dataclasses.replace(_DETECTION, advice=mg_m3 <= _ROUGH_FACTOR * lower_limit(key))
+        return [rule.measure(mg_m3, Bounds(high=lower_limit(key)), self._subject(key))]
 
     def _subject(self, key: str) -> Message:
         return say("{peak} ({series})", peak=_LABELS[key], series=self.name) if key == "aliphatics" else _LABELS[key]
@@ -72,8 +93,10 @@ def record_checks(needs: Iterable[tuple[Reading, Sequence[str]]]) -> list[Check]
     """Is the signal whole wherever these injections' peaks are, or would have been?"""
     faults: list[Message] = []
     coverages = []
+    traces = []
     for reading, keys in needs:
         injection = reading.injection
+        traces.append(injection.trace)
         faults += [
             about(injection.name, fault) for key in keys for fault in peak_faults(_LABELS[key], reading.peaks(key))
         ]
@@ -81,7 +104,15 @@ def record_checks(needs: Iterable[tuple[Reading, Sequence[str]]]) -> list[Check]
         coverages.append(
             replace(coverage, message=about(injection.name, coverage.message)) if coverage.invalidates else coverage
         )
-    return [integrity("10", faults), *([check for check in coverages if check.invalidates] or coverages[:1])]
+    return [
+        sampling_rate("6", traces),
+        integrity("10", faults),
+        *([check for check in coverages if check.invalidates] or coverages[:1]),
+    ]
+
+
+def _least_area(reading: Reading, key: str) -> float:
+    return LEAST_HEIGHT * reading.injection.integration.noise * _WIDTH_PER_TIME * fmean(_span_s(reading, key))
 
 
 def _span_s(reading: Reading, key: str) -> Span:

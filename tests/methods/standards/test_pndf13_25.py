@@ -8,6 +8,7 @@ from methods import engine
 from methods.messages import InputError
 from methods.method import Progress, Record
 from methods.signal.model import Edit
+from methods.trace import Trace
 from tests.methods.air_lab import AROMATICS, METHOD, TYPICAL, Lab, family_member, settings_of
 from tests.methods.drawn import check, clipped, failed, injection, until, values, warned, with_gap
 
@@ -208,6 +209,16 @@ def test_detection_limit(evaluate, attenuation, warnings):
     assert warned(evaluate(LAB.but(attenuation=attenuation).sample(TYPICAL | {"styrene": 0}))) == warnings
 
 
+def test_absence_cannot_be_stated_of_a_run_far_too_insensitive(sample, evaluate):
+    assert failed(evaluate([*sample[:3], *LAB.but(noise=30).series(TYPICAL, True)])) == {"detection_limit"}
+
+
+@pytest.mark.parametrize(("every", "passes"), [(4, True), (5, False)])
+def test_sampling_rate(sample, evaluate, every, passes):
+    sparse = Trace(sample[3].trace.time_s[::every], sample[3].trace.signal[::every], "mV")
+    assert check(evaluate([LAB.run(sparse, True, "sparse")]), "sampling_rate").passed is passes
+
+
 @pytest.mark.parametrize(("toluene", "warnings"), [(150, set()), (154, {"calibrated_range"})])
 def test_calibrated_range(evaluate, toluene, warnings):
     assert warned(evaluate(LAB.sample({"toluene": toluene}))) == warnings
@@ -360,3 +371,15 @@ def test_impossible_input_is_refused_by_name():
         settings_of(retention_s={"benzene": 120, "toluene": 100})
     with pytest.raises(InputError, match="error_percent"):
         settings_of(error_percent=24)
+
+
+def test_the_cartridge_is_switched_and_counted_only_when_used():
+    flags = {field.key for field in METHOD.role("sample", SETTINGS).fields if field.kind == "flag"}
+    assert {event.output: event.when for event in METHOD.conditions.outputs} == {
+        "gas_valve": "",
+        "cartridge": "cartridge",
+    }
+    assert [(consumable.life, consumable.when in flags) for consumable in METHOD.consumables] == [
+        (30, False),
+        (10, True),
+    ]
