@@ -17,6 +17,15 @@ from methods.messages import InputError
 
 _BAD_INPUT = 2
 _PRIORITY = 10
+_NICENESS = -10
+
+
+def _ask_for_priority() -> None:
+    """Each is granted only to root or by a resource limit, as the systemd unit sets."""
+    with contextlib.suppress(OSError):
+        os.setpriority(os.PRIO_PROCESS, 0, _NICENESS)
+    with contextlib.suppress(OSError):
+        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(_PRIORITY))
 
 
 def main() -> int:
@@ -24,9 +33,8 @@ def main() -> int:
     signal.signal(signal.SIGTERM, lambda number, _: signals.append(number))
     lifeline = Lifeline(sys.stdin.fileno())
     instrument = lifeline.launch.instrument
-    if not instrument.simulated:
-        with contextlib.suppress(PermissionError):
-            os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(_PRIORITY))
+    if not instrument.simulated or instrument.mock.wall_clock:
+        _ask_for_priority()
     try:
         disk = Disk(instrument.data_dir)
         engine = Engine(instrument, connect(instrument), disk)

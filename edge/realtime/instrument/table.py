@@ -1,5 +1,6 @@
 """Reads one table of the instrument file. Limits are declared where a key is read; an unread key is an error."""
 
+import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import Any, NoReturn, TypeVar
@@ -7,6 +8,7 @@ from typing import Any, NoReturn, TypeVar
 from methods.messages import InputError, verbatim
 
 _T = TypeVar("_T")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def shown(value: object) -> str:
@@ -58,7 +60,7 @@ class Table:
 
     def text(self, key: str, default: str) -> str:
         value = self._values.get(key, default)
-        if not isinstance(value, str) or not value.isprintable() or (key in self and not value.strip()):
+        if not isinstance(value, str) or _CONTROL.search(value) or (key in self and not value.strip()):
             self.refuse(key, f"{shown(value)} will not do; give one line of text, in quotes")
         return value
 

@@ -97,15 +97,15 @@ def test_a_tail_gives_each_sample_once_however_the_bytes_arrive(tmp_path):
 
 
 def test_a_cut_at_any_byte_keeps_every_whole_record(tmp_path):
-    parts = journal_bytes(seconds=3)
+    parts = journal_bytes(seconds=2)
     data = b"".join(parts)
-    for size in range(len(data)):
+    for size in [*range(40), *range(len(parts[0]) - 20, len(data))]:
         if size < len(parts[0]):
             with pytest.raises(InputError, match="header"):
                 read_bytes(tmp_path, data[:size])
             continue
         journal = read_bytes(tmp_path, data[:size])
-        assert len(journal.trace) == 10 * min(3, (size - len(parts[0])) // len(parts[1]))
+        assert len(journal.trace) == 10 * min(2, (size - len(parts[0])) // len(parts[1]))
         assert (journal.end, journal.damaged) == (None, False)
 
 

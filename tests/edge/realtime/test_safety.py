@@ -113,9 +113,12 @@ def test_a_brown_out_that_turns_type_s_into_type_k_stops_every_zone(simulate):
 def test_over_temperature(simulate):
     simulation = hot_run(simulate(with_value(ONE_OVEN, "max_c", 82)))
     simulation.backend.zones["oven"].stray_w = 200
-    simulation.run_until(lambda status: status.zones[0].temperature_c > 82, 600, every_s=0.1)
-    assert "above the limit of 82 °C" in words(simulation.run_for(1.5).faults)
-    assert is_cold(simulation, 1) and simulation.backend.level(rig.FAN)
+    status = simulation.run_until(in_state("fault"), 600, every_s=0.1)
+    assert "above the limit of 82 °C" in words(status.faults)
+    assert simulation.backend.zones["oven"].sensor_c == pytest.approx(82, abs=0.1)
+    assert is_cold(simulation, 0.2) and simulation.backend.level(rig.FAN)
+    simulation.backend.zones["oven"].stray_w = 2000
+    simulation.run_for(10)
     simulation.acknowledge()
     assert simulation.run_for(1).state == "fault", "it is still too hot"
 

@@ -5,6 +5,7 @@ import os
 import signal
 import socket
 import subprocess
+import sys
 from pathlib import Path
 
 from edge.realtime.client import RealtimeClient
@@ -13,7 +14,6 @@ from edge.realtime.journal.records import journal_path
 from hal.mock.remote import Remote
 from tests.edge.realtime import rig
 from tests.edge.realtime.waiting import eventually
-from tests.support import PEAKPI
 
 
 def free_port():
@@ -36,7 +36,7 @@ class Appliance:
         self.log = folder / "log"
         self.client = RealtimeClient(self.data, timeout_s=20)
         with self.log.open("w") as log:
-            command = [*PEAKPI, "serve", "--config", self.config]
+            command = [sys.executable, "-P", "-m", "edge.cli", "serve", "--config", self.config]
             self.process = subprocess.Popen(command, stdout=log, stderr=log, start_new_session=True, **options)
 
     def __enter__(self):

@@ -95,13 +95,14 @@ def test_a_run_outlives_a_frozen_and_a_killed_web_process(tmp_path):
 
 @pytest.fixture(scope="module")
 def shared(tmp_path_factory):
-    """As under systemd, on a data folder deeper than a socket's path can be."""
+    """As under systemd, on a data folder deeper than a socket's path can be, from a folder with a rival `edge`."""
     folder = tmp_path_factory.mktemp("shared")
+    (folder / "edge.py").write_text("raise SystemExit(1)")
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
         systemd.bind(name := f"\0peakpi-test-{os.getpid()}")
         systemd.settimeout(60)
         environment = {**os.environ, "NOTIFY_SOCKET": "@" + name[1:]}
-        with Appliance(folder, data="данные" * 20, env=environment) as appliance:
+        with Appliance(folder, data="данные" * 20, env=environment, cwd=folder) as appliance:
             appliance.systemd = systemd
             yield appliance
 
@@ -114,6 +115,26 @@ def test_neither_the_supervisor_nor_the_loop_loads_the_heavy_libraries(shared):
     for pid in (shared.process.pid, shared.child("edge.realtime")):
         loaded = Path(f"/proc/{pid}/maps").read_text()
         assert "msgspec" in loaded and not any(name in loaded for name in ("numpy", "sqlite", "markupsafe"))
+
+
+def test_a_disk_that_blocks_costs_no_sample_and_no_tick(shared):
+    """Opening a pipe that nobody reads blocks in the kernel, as a stalled card does."""
+    shared.start_hot_run()
+    eventually(lambda: shared.client.status().counters.journal_bytes)
+    journal, kept, pipe = (shared.data / "runs" / name for name in ("run.journal", "kept", "pipe"))
+    os.mkfifo(pipe)
+    journal.rename(kept)
+    os.link(pipe, journal)
+    before = shared.client.status()
+    after = eventually(lambda: (status := shared.client.status()).elapsed_s > before.elapsed_s + 12 and status)
+    assert after.counters.ticks - before.counters.ticks == pytest.approx(10 * (after.uptime_s - before.uptime_s), abs=2)
+    kept.replace(journal)
+    os.close(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK))
+    shared.client.heaters_off()
+    eventually(lambda: shared.client.status().run_key is None)
+    trace = shared.journal().trace
+    assert trace.time_s[-1] > after.elapsed_s - 0.2 and np.isfinite(trace.signal).all()
+    assert np.diff(trace.time_s) == pytest.approx(0.1, abs=0.005)
 
 
 def test_of_many_starts_at_once_one_wins(shared):
