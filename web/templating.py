@@ -1,6 +1,5 @@
 """What templates can call."""
 
-import json
 import secrets
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -25,6 +24,7 @@ from methods.rounding import round_to
 from web import guard, submissions
 from web.context import lab, lang, options, wording, words
 from web.overview import RUN_STATES, overview, run_state
+from web.pages.changes import changes
 
 
 def install(app: Flask) -> None:
@@ -39,6 +39,7 @@ def install(app: Flask) -> None:
         SAMPLE_DETAILS=SAMPLE_DETAILS,
         answer=submissions.answer,
         at_device=guard.at_device,
+        changes=changes,
         condition_entries=condition_entries,
         csrf_token=guard.csrf_token,
         has_place_for=_has_place_for,
@@ -70,7 +71,6 @@ def install(app: Flask) -> None:
         of=lambda key, table: table[key],
         part=_part,
         sentence=lambda message: wording().sentence(message),
-        as_text=lambda value: "" if value is None else json.dumps(to_builtins(value), ensure_ascii=False),
     )
 
 

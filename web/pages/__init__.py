@@ -2,9 +2,9 @@
 
 from flask import Flask
 
-from web.pages import accounts, calibration, history, instrument, live, run, sequence, settings, start
+from web.pages import accounts, calibration, history, instrument, live, mqtt, run, sequence, settings, start
 
 
 def install(app: Flask) -> None:
-    for module in (start, run, live, instrument, sequence, history, calibration, settings, accounts):
+    for module in (start, run, live, instrument, sequence, history, calibration, settings, mqtt, accounts):
         app.register_blueprint(module.routes)

@@ -1,14 +1,13 @@
 """Signing in, the language, one's own password and tokens, and everyone's accounts."""
 
-from flask import Blueprint, g, redirect, render_template, request, url_for
+from flask import Blueprint, redirect, render_template, request, url_for
 from werkzeug.wrappers import Response
 
 from edge.i18n import LANGUAGES
 from edge.lab.accounts import ACTIVE, NAME, ROLE, Account
 from edge.lab.credentials import LABEL
-from edge.lab.errors import Conflict
-from methods.messages import InputError, say
-from web.context import LANGUAGE_COOKIE, account, lab, who
+from methods.messages import say
+from web.context import LANGUAGE_COOKIE, lab, named_account, who
 from web.guard import ANYONE, SESSION_COOKIE, at_device, client_address, needs, set_cookie
 from web.submissions import action, entries, local_address, notify
 
@@ -64,28 +63,24 @@ def sign_out() -> Response:
 
 @routes.get("/account")
 def own() -> str:
-    return render_template("account.html", tokens=lab().credentials.tokens(_real_account()), label_field=LABEL)
+    return render_template("account.html", tokens=lab().credentials.tokens(named_account()), label_field=LABEL)
 
 
 @routes.post("/account/password")
 def change_password() -> Response:
-    name = _real_account().name
-    try:
-        lab().credentials.check_password(name, request.form.get("present_password", ""), client_address())
-    except InputError as error:
-        raise type(error)(error.message, field="present_password") from None
-    lab().accounts.set_password(name, request.form.get("password", ""), name)
+    present, new = request.form.get("present_password", ""), request.form.get("password", "")
+    lab().credentials.change_password(named_account(), present, new, client_address())
     notify(say("The password is changed."))
-    return _signed_in(lab().accounts.named(name))
+    return _signed_in(lab().accounts.named(named_account().name))
 
 
 @routes.post("/account/tokens")
 @action
 def tokens() -> None:
     if "_revoke" in request.form:
-        lab().credentials.revoke_token(_real_account(), request.form["_revoke"])
+        lab().credentials.revoke_token(named_account(), request.form["_revoke"])
     else:
-        token = lab().credentials.issue_token(_real_account(), request.form.get(LABEL.key, ""))
+        token = lab().credentials.issue_token(named_account(), request.form.get(LABEL.key, ""))
         notify(say("Copy the token now; it is not shown again: {token}", token=token))
 
 
@@ -117,9 +112,3 @@ def _signed_in(person: Account) -> Response:
     response = redirect(local_address(request.form.get("_next")) or "/", 303)
     set_cookie(response, SESSION_COOKIE, lab().credentials.open_session(person))
     return response
-
-
-def _real_account() -> Account:
-    if not g.get("signed_in"):
-        raise Conflict(say("Nobody is signed in: sign in first"))
-    return account()

@@ -3,7 +3,7 @@
 from flask import Blueprint, render_template, request, url_for
 from werkzeug.wrappers import Response
 
-from methods.fields import Field, validate
+from methods.fields import Field, Values, validate
 from methods.messages import say
 from web.context import lab, who
 from web.files import READING_FIELDS, archive, uploaded_chromatogram
@@ -51,5 +51,9 @@ def import_file() -> str:
 
 @routes.get("/runs/<int:run_id>/trend")
 def trend(run_id: int) -> str:
-    run = lab().traces.run(run_id)
-    return render_template("trend.html", run=run, series=lab().trends.of_sample(run.method, run.role, run.sample))
+    return render_template("trend.html", run=lab().traces.run(run_id))
+
+
+@routes.get("/runs/<int:run_id>/trend/plots")
+def trend_plots(run_id: int) -> Values:
+    return {"parts": {"trend": render_template("parts/trend.html", run=lab().traces.run(run_id))}}

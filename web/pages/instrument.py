@@ -5,8 +5,9 @@ from flask import Blueprint, render_template, request
 from edge.lab.acquisition import autotune_fields
 from methods.messages import say
 from web.context import lab, who
-from web.guard import AT_DEVICE, needs
+from web.guard import STOP, needs
 from web.overview import overview
+from web.stopping import stop_heaters
 from web.submissions import action, entries, notify
 
 routes = Blueprint("instrument", __name__, url_prefix="/instrument")
@@ -23,10 +24,10 @@ def zones() -> dict[str, dict[str, str]]:
 
 
 @routes.post("/heaters-off")
-@needs(AT_DEVICE)
+@needs(STOP)
 @action
 def heaters_off() -> None:
-    lab().acquisition.heaters_off(who())
+    stop_heaters()
     notify(say("Stopped. The heaters are off."))
 
 

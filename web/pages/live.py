@@ -25,11 +25,7 @@ _OVEN_POINTS = 600
 @routes.get("/state")
 @needs(AT_DEVICE)
 def state() -> Values:
-    seen = overview()
-    return {
-        "parts": {name: render_template(f"parts/{name}.html") for name in ("state", "readings", "alerts")},
-        "run": seen.run.id if seen.run else None,
-    }
+    return {"parts": {name: render_template(f"parts/{name}.html") for name in ("state", "readings", "alerts")}}
 
 
 @routes.get("/runs/<int:run_id>/samples")
@@ -54,7 +50,7 @@ def progress(run_id: int) -> Values:
     provisional = live.provisional()
     return {
         "ended": False,
-        "running": overview().status.state == "running",
+        "state": overview().status.state,
         "parts": {
             "progress": render_template("parts/progress.html"),
             "results": render_template("parts/provisional.html", outcome=provisional.outcome),
@@ -72,7 +68,7 @@ def preview(run_id: int) -> Values:
 
 def drawing(run: Run, annotation: Annotation, journal: Journal | None) -> Values:
     """Without a journal, only what an edit can change."""
-    shapes = {
+    shapes: Values = {
         "peaks": [
             {
                 **msgspec.to_builtins(named.peak),
@@ -85,10 +81,11 @@ def drawing(run: Run, annotation: Annotation, journal: Journal | None) -> Values
         "regions": [{**msgspec.to_builtins(region), "label": words(region.label)} for region in annotation.regions],
         "markers": msgspec.to_builtins(annotation.markers),
     }
+    if run.under_way:
+        shapes["length_s"] = overview().status.length_s
     if journal is None:
         return shapes
-    length_s = overview().status.length_s if run.under_way else 0.0
-    return {**shapes, "unit": wording().unit(journal.header.unit), "length_s": length_s, "oven": _oven(journal)}
+    return {**shapes, "unit": wording().unit(journal.header.unit), "oven": _oven(journal)}
 
 
 def _oven(journal: Journal) -> list[tuple[float, float]]:

@@ -25,7 +25,7 @@ _OVERLAY_CHOICES = 20
 def page(run_id: int) -> str:
     run = lab().acquisition.current(run_id)
     others = lab().store.runs.search(Search(method=run.method, state="done", limit=_OVERLAY_CHOICES))
-    shared = {"run": run, "overlays": [other for other in others if other.id != run_id]}
+    shared = {"run": run, "overlays": [one for one in others if one.id != run_id], "names": lab().catalogue.names()}
     if run.under_way:
         method, setup = lab().catalogue.get(run.method)
         role = method.role(run.role, setup.settings)

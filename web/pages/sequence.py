@@ -22,7 +22,8 @@ def page() -> str:
 
 @routes.get("/queue")
 def queue() -> Values:
-    return {"parts": {name: render_template(f"parts/{name}.html", **_queue()) for name in ("queue_state", "queue")}}
+    shown = _queue()
+    return {"parts": {name: render_template(f"parts/{name}.html", **shown) for name in ("queue_state", "queue")}}
 
 
 @routes.post("/add")
@@ -88,4 +89,7 @@ def arrange() -> None:
 def _queue() -> Values:
     items = lab().sequence.items()
     runs = {item.id: lab().store.runs.get(item.run_id) for item in items if item.run_id}
-    return {"items": items, "runs": runs, "names": lab().catalogue.names()}
+    points = {(item.method, item.role, item.fields["sample"]) for item in items if "sample" in item.fields}
+    repeating = lab().sequence.state().next_round_s is not None
+    monitored = [run for point in sorted(points) if repeating for run in lab().store.runs.named(*point, 1)]
+    return {"items": items, "runs": runs, "monitored": monitored, "names": lab().catalogue.names()}

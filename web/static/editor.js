@@ -3,22 +3,37 @@ import { digits, fixed, parse } from "./figures.js";
 import { ask, Refusal, showParts } from "./net.js";
 
 const PREVIEW_TIMEOUT_MS = 30000;
+const same = (one, other) => JSON.stringify(one) === JSON.stringify(other);
 const minutes = (seconds) => fixed(seconds / 60, 3);
 
 export class Editor {
   #chosenTime = null;
   #working = Promise.resolve();
+  #waiting = 0;
 
   constructor(element, viewer) {
     Object.assign(this, { element, viewer, saved: JSON.parse(element.dataset.saved) });
-    // Every list of edits so far, the present one last. It outlives a reload.
-    this.history = JSON.parse(sessionStorage.getItem(element.dataset.key)) ?? [this.saved];
+    // Every list of edits so far, the present one last.
+    this.history = [this.saved];
     this.#listen();
-    if (this.history.length > 1) {
+    const unsaved = this.#leftUnsaved();
+    if (unsaved) {
       element.open = true;
-      this.#change(() => this.history);
+      this.#change(() => unsaved);
     }
     this.#refresh();
+  }
+
+  /** Edits outlive a reload. If someone has saved others meanwhile, they go on top of those. */
+  #leftUnsaved() {
+    const kept = JSON.parse(sessionStorage.getItem(this.element.dataset.key));
+    if (!kept) return null;
+    const earlier = [...kept.saved, ...this.saved];
+    const own = kept.history.at(-1).filter((edit) => !earlier.some((other) => same(edit, other)));
+    const history = same(kept.saved, this.saved) ? kept.history : [this.saved, [...this.saved, ...own]];
+    if (!same(history.at(-1), this.saved)) return history;
+    sessionStorage.removeItem(this.element.dataset.key);
+    return null;
   }
 
   get #peak() {
@@ -42,12 +57,13 @@ export class Editor {
 
   /** One at a time and in order. A history whose edits are refused is not taken. */
   #change(nextHistory) {
+    this.element.ariaBusy = ++this.#waiting > 0;
     this.#working = this.#working.then(async () => {
       const history = nextHistory();
       try {
         const answer = await (await ask(this.element.dataset.preview, { edits: history.at(-1) }, PREVIEW_TIMEOUT_MS)).json();
         this.history = history;
-        sessionStorage.setItem(this.element.dataset.key, JSON.stringify(history));
+        sessionStorage.setItem(this.element.dataset.key, JSON.stringify({ saved: this.saved, history }));
         showParts(answer.parts);
         this.viewer.show(answer.drawing);
         this.#complain("");
@@ -55,6 +71,7 @@ export class Editor {
         this.#complain(error instanceof Refusal ? error.message : document.getElementById("stale").textContent);
       }
       this.#refresh();
+      this.element.ariaBusy = --this.#waiting > 0;
     });
   }
 
@@ -72,7 +89,15 @@ export class Editor {
   #listen() {
     const { element, viewer } = this;
     element.ontoggle = () => this.#refresh();
+    // A value typed just before Save is still on its way.
+    element.querySelector("form").onsubmit = (event) => {
+      if (!this.#waiting) return;
+      event.preventDefault();
+      event.stopPropagation();
+      this.#working.then(() => element.querySelector("[data-problem]").hidden && event.target.requestSubmit());
+    };
     viewer.onClick = (time) => {
+      if (!element.open) return;
       this.#choose(time);
       this.#input("cursor").value = minutes(time);
     };
@@ -105,6 +130,7 @@ export class Editor {
   #choose(time) {
     this.#chosenTime = time;
     this.#chosenTime = this.#peak?.rt_s ?? null;
+    if (this.#peak && this.viewer.frame) this.viewer.approach(this.#peak);
     this.#refresh();
   }
 
@@ -135,7 +161,7 @@ export class Editor {
   #refresh() {
     const { element, viewer } = this;
     const [edits, peak] = [this.history.at(-1), this.#peak];
-    const unsaved = JSON.stringify(edits) !== JSON.stringify(this.saved);
+    const unsaved = !same(edits, this.saved);
     element.querySelector("[name=_edits]").value = JSON.stringify({ edits });
     for (const part of document.querySelectorAll("[data-unsaved]")) part.hidden = unsaved !== (part.dataset.unsaved === "shown");
     const possible = {

@@ -6,7 +6,7 @@ const RESUBMIT_MS = 3000;
 const all = (selector) => document.querySelectorAll(selector);
 
 for (const element of all("[data-poll]")) {
-  poll(async () => showParts((await (await ask(element.dataset.poll)).json()).parts), POLL_MS);
+  poll(async () => showParts((await (await ask(element.dataset.poll)).json()).parts), Number(element.dataset.everyMs ?? POLL_MS));
 }
 
 document.addEventListener("submit", (event) => {
@@ -26,34 +26,45 @@ for (const form of all("form[data-reload]")) {
 }
 sessionStorage.removeItem("focus");
 
+function addRow(table) {
+  const rows = table.querySelectorAll(".row");
+  const last = rows[rows.length - 1];
+  const row = last.cloneNode(true);
+  row.querySelector(".problem")?.remove();
+  for (const input of row.querySelectorAll("[name]")) {
+    input.name = input.name.replace(`.${rows.length - 1}.`, `.${rows.length}.`);
+    input.value = "";
+    input.removeAttribute("aria-invalid");
+  }
+  last.after(row);
+  return row;
+}
+
+for (const button of all("[data-add-row]")) {
+  button.onclick = () => addRow(button.closest("[data-rows]")).querySelector("[name]").focus();
+}
+
 // What was typed outlives a reload, until it is sent.
 for (const form of all("form[data-keep]")) {
-  const key = ["typed", form.id, form.elements.method.value, form.elements.role.value].join("/");
-  const inputs = [...form.querySelectorAll("input:not([type=hidden]), select")];
+  const subject = ["method", "role"].map((name) => form.querySelector(`[type=hidden][name=${name}]`)?.value);
+  const key = ["typed", form.getAttribute("action"), ...subject].join("/");
   const property = (input) => (input.type === "checkbox" ? "checked" : "value");
   const typed = JSON.parse(sessionStorage.getItem(key)) ?? {};
-  for (const input of inputs) if (input.name in typed) input[property(input)] = typed[input.name];
+  for (const [name, value] of Object.entries(typed)) {
+    const [path, row] = name.split(".");
+    const table = form.querySelector(`[data-rows="${path}"]`);
+    while (table && table.querySelectorAll(".row").length <= Number(row)) addRow(table);
+    const input = form.querySelector(`[name="${name}"]:not([type=hidden])`);
+    if (!input) continue;
+    input[property(input)] = value;
+    input.closest("details")?.setAttribute("open", "");
+  }
   form.addEventListener("input", ({ target }) => {
+    if (target.type === "file") return;
     typed[target.name] = target[property(target)];
     sessionStorage.setItem(key, JSON.stringify(typed));
   });
   form.addEventListener("submit", () => sessionStorage.removeItem(key));
-}
-
-for (const button of all("[data-add-row]")) {
-  button.addEventListener("click", () => {
-    const rows = button.closest("[data-rows]").querySelectorAll(".row");
-    const last = rows[rows.length - 1];
-    const row = last.cloneNode(true);
-    row.querySelector(".problem")?.remove();
-    for (const input of row.querySelectorAll("[name]")) {
-      input.name = input.name.replace(`.${rows.length - 1}.`, `.${rows.length}.`);
-      input.value = "";
-      input.removeAttribute("aria-invalid");
-    }
-    last.after(row);
-    row.querySelector("[name]").focus();
-  });
 }
 
 for (const box of all("[data-select-all]")) {
@@ -73,5 +84,9 @@ if (now) {
   const following = setInterval(follow, 5000);
   now.addEventListener("focus", () => clearInterval(following));
 }
+
+// The bar grows with its alerts, and must not cover what has the keyboard.
+const header = document.querySelector("header");
+new ResizeObserver(() => (document.documentElement.style.scrollPaddingTop = `${header.offsetHeight + 32}px`)).observe(header);
 
 (document.querySelector("[aria-invalid]") ?? document.getElementById("problem"))?.focus();

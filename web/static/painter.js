@@ -70,22 +70,36 @@ export class Painter {
     }
   }
 
-  /** The tallest first; a name that would cover another is left for a closer view. */
+  /** Level if they all fit, else upright. The tallest come first; a name with no room is left for a closer view. */
   names(series, { peaks, regions }) {
     const { left, right, top, bottom, start, end, x, y } = this.frame;
     const wanted = [...peaks].sort((a, b) => b.height - a.height).map((peak) => [peak.label, peak.rt_s]);
+    const names = [...regions.map((one) => [one.label, this.#highest(series, one)]), ...wanted]
+      .filter(([label, time]) => label && time >= start && time <= end)
+      .map(([label, time]) => ({ label, x: x(time), y: Math.min(y(series.valueAt(time)), bottom) - 5, width: this.context.measureText(label).width }));
+    const crowded = names.some((one) => names.some((other) => one !== other && Math.abs(one.x - other.x) < (one.width + other.width) / 2 + 3));
     const taken = [];
-    for (const [label, time] of [...regions.map((one) => [one.label, this.#highest(series, one)]), ...wanted]) {
-      if (!label || time < start || time > end) continue;
-      const half = this.context.measureText(label).width / 2 + 3;
-      const middle = Math.min(Math.max(x(time), left + half), right - half);
-      const lowest = Math.min(Math.max(y(series.valueAt(time)) - 6, top + 2 * FONT_PX), bottom - 4);
-      const free = (line) => taken.every((box) => Math.abs(box.middle - middle) > box.half + half || Math.abs(box.line - line) > FONT_PX);
-      const line = [0, 1, 2].map((raised) => lowest - raised * (FONT_PX + 2)).find((one) => one > top + FONT_PX && free(one));
-      if (line === undefined) continue;
-      taken.push({ middle, half, line });
-      this.#text(label, middle, line, INK, "center");
+    for (const name of names) {
+      if (crowded && !regions.length) this.#upright(name, taken);
+      else this.#text(name.label, Math.min(Math.max(name.x, left + name.width / 2), right - name.width / 2), Math.max(name.y, top + FONT_PX), INK, "center");
     }
+  }
+
+  #upright({ label, x, y, width }, taken) {
+    const { left, right, top } = this.frame;
+    // With no room above its peak, a name stands beside it.
+    const foot = Math.max(y - 3, top + width + 2);
+    const shifts = foot > y ? [0.8, -0.8] : [0, 0.5, -0.5, 1, -1];
+    const clear = (place) => taken.every((box) => Math.abs(box.place - place) >= FONT_PX || box.foot < foot - width || foot < box.foot - box.width);
+    const place = shifts.map((shift) => x + shift * FONT_PX).find((one) => one > left + 6 && one < right - 6 && clear(one));
+    if (place === undefined) return;
+    taken.push({ place, foot, width });
+    if (foot <= y && place !== x) this.#stroke([[x, y + 3], [place, foot + 1]], SOFT, 0.7);
+    this.context.save();
+    this.context.translate(place, foot);
+    this.context.rotate(-Math.PI / 2);
+    this.#text(label, 0, 4, INK, "left");
+    this.context.restore();
   }
 
   handles(handles) {

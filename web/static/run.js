@@ -17,7 +17,7 @@ async function showProgress() {
   showParts(progress.parts);
   viewer.show(progress.drawing);
   for (const part of document.querySelectorAll("[data-when]")) {
-    part.hidden = progress.running !== (part.dataset.when === "running");
+    part.hidden = part.dataset.when !== progress.state;
   }
   return true;
 }

@@ -1,5 +1,7 @@
 // The chromatogram: what part of it is in view, and how mouse, touch and keys change that.
 import { digits, fixed } from "./figures.js";
+import { busySpan, ceiling, quietRange } from "./framing.js";
+import { poll } from "./net.js";
 import { OVERLAY_COLOURS, Painter } from "./painter.js";
 import { Series } from "./series.js";
 
@@ -7,6 +9,8 @@ const MARGIN = { left: 58, right: 10, oven: 36, top: 22, bottom: 22 };
 const REACH_PX = 22;
 const CLICK_PX = 5;
 const NARROWEST_S = 0.2;
+const WORKABLE_PX = 60;
+const RETRY_MS = 1000;
 
 export class Viewer {
   drawing = { peaks: [], regions: [], markers: [], oven: [], unit: "", length_s: 0 };
@@ -18,6 +22,8 @@ export class Viewer {
 
   #span = null; // null: the whole run
   #gain = 1;
+  #ceiling = Infinity;
+  #untouched = true; // the view still follows the run
   #cursor = null;
   #overlays = new Map();
   #pointers = new Map();
@@ -29,17 +35,30 @@ export class Viewer {
     this.canvas = element.querySelector("canvas");
     this.series = new Series(element.dataset.samples);
     this.show(JSON.parse(element.dataset.drawing));
+    this.#restore();
     new ResizeObserver(() => this.redraw()).observe(this.canvas);
     this.#listen();
   }
 
   show(drawing) {
     Object.assign(this.drawing, drawing);
+    if (this.#untouched && this.#live) this.#fit();
     this.redraw();
   }
 
   async catchUp() {
-    if (await this.series.catchUp()) this.redraw();
+    if (!(await this.series.catchUp())) return;
+    if (this.#untouched && !this.#live) this.#fit();
+    this.redraw();
+  }
+
+  /** Comes close enough for a peak's handles to be told apart. */
+  approach({ start_s: start, end_s: end, rt_s: apex, height }) {
+    const { x, left, right, low, high } = this.frame;
+    const workable = x(end) - x(start) >= WORKABLE_PX && x(start) >= left && x(end) <= right;
+    if (workable && Math.abs(height) > 0.05 * (high - low)) return;
+    [this.#gain, this.#ceiling] = [1, this.series.valueAt(apex) + Math.abs(height)];
+    this.#setSpan(start - 2 * (end - start), 5 * (end - start));
   }
 
   redraw() {
@@ -48,6 +67,27 @@ export class Viewer {
     requestAnimationFrame(() => {
       this.#pending = false;
       this.#paint();
+    });
+  }
+
+  get #live() {
+    return this.drawing.length_s > 0;
+  }
+
+  #fit() {
+    this.#span = this.#live ? null : busySpan(this.drawing, this.#whole);
+    [this.#gain, this.#untouched] = [1, true];
+    this.#ceiling = this.series.length ? ceiling(this.series, this.drawing) : Infinity;
+  }
+
+  /** A view that was chosen outlives a reload. */
+  #restore() {
+    const key = `view-${this.element.dataset.key}`;
+    const kept = JSON.parse(sessionStorage.getItem(key));
+    if (kept) [this.#span, this.#gain, this.#ceiling, this.#untouched] = [kept.span, kept.gain, kept.ceiling ?? Infinity, false];
+    addEventListener("pagehide", () => {
+      if (this.#untouched) sessionStorage.removeItem(key);
+      else sessionStorage.setItem(key, JSON.stringify({ span: this.#span, gain: this.#gain, ceiling: this.#ceiling }));
     });
   }
 
@@ -89,23 +129,25 @@ export class Viewer {
       for (const time of [this.#cursor, this.#gesture?.sweptFrom]) if (time != null) painter.cursor(time);
       painter.handles(this.handles);
     });
-    Object.assign(this.element.dataset, { points: series.length, start, end, high });
+    Object.assign(this.element.dataset, { points: series.length, start, end, low, high, left, right, top, bottom });
   }
 
   #levels(points) {
     const values = points.map(([, value]) => value).filter(Number.isFinite);
     const [least, most] = values.length ? [Math.min(...values), Math.max(...values)] : [0, 1];
-    const range = (most - least || 1) / this.#gain;
     // Stretched about the baseline, which the lower quartile finds even beside a negative dip.
     const base = values.sort((a, b) => a - b)[values.length >> 2] ?? 0;
+    const top = this.#ceiling > base ? Math.min(most, this.#ceiling) : most;
+    const range = (Math.max(top - least, this.#live ? quietRange(this.series) : 0) || 1) / this.#gain;
     const low = base - (base - least) / this.#gain;
-    return [low - 0.1 * range, low + 1.12 * range];
+    return [low - 0.1 * range, low + 1.15 * range];
   }
 
   #setSpan(start, width) {
     const [first, last] = this.#whole;
     const from = Math.min(Math.max(start, first), last - width);
     this.#span = width >= last - first ? null : [from, from + width];
+    this.#untouched = false;
     this.redraw();
   }
 
@@ -122,15 +164,13 @@ export class Viewer {
   }
 
   #stretch(factor) {
-    this.#gain = Math.min(Math.max(this.#gain * factor, 1), 1e7);
+    // Lowering goes on past the first view, until the tallest peak is whole.
+    if (this.#gain * factor < 1) this.#ceiling += (this.frame.high - this.frame.low) * (1 / factor - 1);
+    [this.#gain, this.#untouched] = [Math.min(Math.max(this.#gain * factor, 1), 1e7), false];
     this.redraw();
   }
 
   #view(name) {
-    const showAll = () => {
-      [this.#span, this.#gain] = [null, 1];
-      this.redraw();
-    };
     ({
       in: () => this.#zoom(1.6),
       out: () => this.#zoom(1 / 1.6),
@@ -138,8 +178,16 @@ export class Viewer {
       lower: () => this.#stretch(0.4),
       earlier: () => this.#pan(-0.15),
       later: () => this.#pan(0.15),
-      all: showAll,
+      all: () => ([this.#span, this.#gain, this.#ceiling, this.#untouched] = [null, 1, Infinity, false]),
+      fit: () => this.#fit(),
     })[name]();
+    this.redraw();
+  }
+
+  #step(direction) {
+    const { start, end } = this.frame;
+    const from = this.#cursor !== null && this.#cursor >= start && this.#cursor <= end ? this.#cursor : (start + end) / 2;
+    this.#point(Math.min(Math.max(from + (direction * (end - start)) / 100, start), end));
   }
 
   #point(time) {
@@ -152,19 +200,21 @@ export class Viewer {
 
   #listen() {
     const { canvas, element } = this;
-    const keys = { "+": "in", "=": "in", "-": "out", 0: "all", ArrowUp: "taller", ArrowDown: "lower", ArrowLeft: "earlier", ArrowRight: "later" };
+    const keys = { "+": "in", "=": "in", "-": "out", 0: "all", Home: "fit", ArrowUp: "taller", ArrowDown: "lower", ArrowLeft: "earlier", ArrowRight: "later" };
     for (const button of element.querySelectorAll("[data-view]")) button.onclick = () => this.#view(button.dataset.view);
     element.querySelector("[data-overlay]")?.addEventListener("change", ({ target }) => this.#overlay(target));
     canvas.onkeydown = (event) => {
       if (!keys[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
       event.preventDefault();
-      this.#view(keys[event.key]);
+      const direction = event.shiftKey && { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+      if (direction) this.#step(direction);
+      else this.#view(keys[event.key]);
     };
-    canvas.ondblclick = () => this.#view("all");
+    canvas.ondblclick = () => this.#view("fit");
     const onWheel = (event) => {
       const factor = 1.25 ** -Math.sign(event.deltaY || event.deltaX);
       // With nothing left to zoom out of, the wheel scrolls the page.
-      if (factor < 1 && !this.#span && !event.shiftKey) return;
+      if (factor < 1 && (!this.#span || this.#untouched) && !event.shiftKey) return;
       event.preventDefault();
       if (event.shiftKey) this.#stretch(factor);
       else this.#zoom(factor, this.frame.time(event.offsetX));
@@ -211,7 +261,7 @@ export class Viewer {
     else if (gesture.sweptFrom !== null) this.onSweep(gesture.sweptFrom, this.#cursor);
   }
 
-  async #overlay(list) {
+  #overlay(list) {
     const [option] = list.selectedOptions;
     const colour = OVERLAY_COLOURS.find((one) => ![...this.#overlays.values()].includes(one));
     list.value = "";
@@ -228,7 +278,11 @@ export class Viewer {
     option.disabled = true;
     this.#overlays.set(series, colour);
     this.element.querySelector("[data-overlays]").append(remove);
-    await series.catchUp();
-    this.redraw();
+    const load = async () => {
+      if (this.#overlays.has(series)) await series.catchUp();
+      this.redraw();
+      return false;
+    };
+    poll(load, RETRY_MS);
   }
 }
