@@ -7,13 +7,13 @@ from methods.signal.flanks import FLAT
 from methods.signal.regions import Point, level_on
 from methods.signal.samples import Samples
 from methods.signal.survey import Survey
+from methods.signal.tops import CLEAR
 
 _ANCHOR_ERROR = 1e-4  # of the peak's height: noise in a baseline point is averaged down to this
 _LONGEST_ANCHOR = 6  # sigmas
 _BARE = 1e-7  # of a flank's steepest slope: nothing is left that could matter to the smallest neighbour
 _CUT_SLOPE = 0.1  # likewise: a trace that stops on more has cut the peak off
 _CUT_TAIL = 5  # sigmas: the longest time constant that a cut tail is given credit for
-_CLEAR_VALLEY = 25  # standard deviations of the bend
 
 
 @dataclass(slots=True)
@@ -75,7 +75,7 @@ def _anchor(samples: Samples, core: Core, foot: float, bare: float, bound: float
 def at_edge(found: Survey, index: int, far_level: float) -> Boundary:
     """The trace starts or stops before reaching its baseline. On a peak, that is held level from the far side."""
     interval, core, samples = found.intervals[index], found.core_at(index), found.samples
-    flank, scale = interval.tail or interval.front, core.scale_in(found.scales)
+    flank, scale = interval.tail or interval.front, core.scale
     assert flank
     position, level = interval.lowest
     edge, inward = (interval.last, -2) if index else (interval.first, 1)
@@ -92,16 +92,18 @@ def at_edge(found: Survey, index: int, far_level: float) -> Boundary:
 
 def touch(found: Survey, boundary: Boundary, core: Core, chord: list[Point], is_end: bool) -> None:
     """A chord over a sagging baseline would cut through the trace: its end moves in to where it just touches."""
-    samples, scale = found.samples, core.scale_in(found.scales)
+    samples, scale = found.samples, core.scale
     time_s = samples.time_s[:: scale.stride]
     anchor = int(time_s.searchsorted(chord[is_end][0]))
     span = slice(int(core.right / scale.stride), anchor) if is_end else slice(anchor, int(core.left / scale.stride))
     time_s, values = time_s[span], scale.values[span]
     if not len(values):
         return
-    lowest = int((values - time_s * _slope(chord)).argmin())
-    point = time_s.item(lowest), values.item(lowest)
-    if level_on(chord, point[0]) - point[1] > 9 * scale.noise + FLAT * core.height:
+    for _ in range(3):
+        lowest = int((values - time_s * _slope(chord)).argmin())
+        point = time_s.item(lowest), values.item(lowest)
+        if level_on(chord, point[0]) - point[1] <= 9 * scale.noise + FLAT * core.height:
+            return
         chord[is_end] = point
         if is_end:
             boundary.end_anchor, boundary.end_s = point, min(boundary.end_s, point[0])
@@ -125,8 +127,8 @@ def in_valley(found: Survey, index: int, chord: list[Point]) -> Boundary:
 def _deepest(found: Survey, before: Core, after: Core, chord: list[Point]) -> tuple[float, str, int]:
     """The lowest point between two cores or, at a shoulder, the most hollow. Smoothing would push it to one side,
     so it is found at the finest scale that the noise allows."""
-    clear = max(core.depth - int(core.significance / _CLEAR_VALLEY).bit_length() // 2 for core in (before, after))
-    coarsest = min(core.scale_in(found.scales).stride for core in (before, after)).bit_length() - 1
+    clear = max(core.depth - int(core.significance / CLEAR).bit_length() // 2 for core in (before, after))
+    coarsest = min(core.scale.stride for core in (before, after)).bit_length() - 1
     scale = found.scales[max(0, min(clear, coarsest))]
     span = slice(int(before.apex / scale.stride), int(after.apex / scale.stride) + 2)
     depths = scale.values[span] - found.samples.time_s[:: scale.stride][span] * _slope(chord)

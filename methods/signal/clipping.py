@@ -13,7 +13,7 @@ _FLAT_WIDTH_RATIO = 0.7
 def flat_tops(values: Floats, noise: float, quantum: float) -> Flags:
     """`values` run from 0 to 1. Only the very top can be a ceiling; once it is shown, all that touches it is cut."""
     least = max(6 * noise, 1.5 * quantum)
-    for depth in sorted({max(least, share) for share in (0.0001, 0.002, 0.01, 0.03)}):
+    for depth in sorted({max(least, share) for share in (0.0001, 0.002, 0.004, 0.01, 0.03)}):
         if _DEEPER * depth < 0.75 and _has_ceiling(values, depth):
             return values >= 1 - depth
     return np.zeros(len(values), dtype=bool)

@@ -22,6 +22,10 @@ def draw_peaks(found: Survey, events: Sequence[Event]) -> list[Region]:
         bounds = _boundaries(found, first, last, start, end)
         for low, high in pairwise(_touching(found, first, bounds, events)):
             line = [bounds[low].start_anchor, bounds[high].end_anchor]
+            if low == 0 and high < last - first and not bounds[0].cut_off:
+                touch(found, bounds[0], found.cores[first], line, is_end=False)
+            if low > 0 and high == last - first and not bounds[-1].cut_off:
+                touch(found, bounds[-1], found.cores[last - 1], line, is_end=True)
             if high - low == 1:
                 regions.append(_region(found, first + low, bounds[low], bounds[high], line))
                 continue
@@ -88,7 +92,7 @@ def _member(found: Survey, index: int, start: Boundary, end: Boundary, line: lis
         _region(found, index, start, end, line),
         centre_s,
         sigma_s=(time_at(core.right) - time_at(core.left)) * core.sigma / (core.right - core.left),
-        height=found.top(core) - level_on(line, centre_s),
+        height=core.top - level_on(line, centre_s),
         own_height=core.height,
         feet_s=(time_at(front.foot), time_at(tail.foot)),
         clear=(found.intervals[index].is_flat, found.intervals[index + 1].is_flat),

@@ -38,7 +38,7 @@ def bridge_dips(samples: Samples, scales: list[Scale], cores: list[Core]) -> Sam
 
 def _baseline_above(bottom: int, core: Core, scales: list[Scale], noise: float) -> tuple[float, float] | None:
     """Its level there and its slope, if the bottom is far below even the low points on both sides."""
-    scale = core.scale_in(scales)
+    scale = core.scale
     point = round(bottom / scale.stride)
     reach = max(16, round(_REACH * core.sigma / scale.stride))
     sides = scale.values[max(0, point - reach) : point], scale.values[point + 1 : point + reach + 1]
@@ -52,8 +52,21 @@ def _baseline_above(bottom: int, core: Core, scales: list[Scale], noise: float) 
         low, middle = (min(side.item(len(side) * share // 100) for side in (left, right)) for share in (20, 35))
         uneven = min(side.item(len(side) // 2) - side.item(len(side) // 5) for side in (left, right))
         if low - scales[0].values[bottom] > _DEEP * uneven + 5 * noise:
-            return middle, tilt / scale.stride
+            points = np.delete(np.arange(point - len(sides[0]), point + len(sides[1]) + 1), len(sides[0]))
+            offsets = (points * scale.stride - bottom).astype(np.float64)
+            return _fitted(offsets, scale.values[points], middle, tilt / scale.stride)
     return None
+
+
+def _fitted(offsets: Floats, values: Floats, level: float, slope: float) -> tuple[float, float]:
+    """A rough line, drawn again through the half of the points that lie nearest to it."""
+    for _ in range(4):
+        near = np.abs(values - level - slope * offsets).argsort(kind="stable")[: len(values) // 2]
+        x, y = offsets[near], values[near]
+        centred = x - x.mean()
+        slope = float(centred @ y / (centred @ centred))
+        level = float(y.mean() - slope * x.mean())
+    return level, slope
 
 
 def _bridge(walls: Floats, bottom: int, level: float, slope: float) -> None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from methods.messages import InputError, say
 from methods.signal.model import Edit
-from methods.signal.regions import Point, Region, level_on, section
+from methods.signal.regions import Point, Region, level_on, levels_on, section
 from methods.signal.samples import Samples, trapezoid
 
 _FOR_THE_METHOD = ("marker", "assign")
@@ -173,7 +173,7 @@ def _add(edit: Edit, regions: list[Region], samples: Samples) -> None:
     line = [_on_signal(time_s, end_s - start_s, samples) for time_s in (start_s, end_s)]
     region = Region(section(line, start_s, end_s), "MM", manual=True)
     time_s, values = samples.between(start_s, end_s)
-    region.negative = trapezoid(time_s, values - region.levels(time_s)) < 0
+    region.negative = trapezoid(time_s, values - levels_on(region.baseline, time_s)) < 0
     beneath = [other for other in regions if other.listed and not other.rider and not other.negative]
     for other in beneath:
         top_s = sum(other.top_s) / 2 if other.top_s else -math.inf

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 from methods.signal.cores import Core
 from methods.signal.noise import median
@@ -13,12 +13,12 @@ FLAT = 5e-4  # of a flank's steepest slope; an exponential tail cut there loses 
 _LEVEL_ENOUGH = 3e-3  # likewise, to tell a stretch of baseline from a valley
 _LEAST_FLAT = 1.0  # sigmas of it
 _REACH = 24  # sigmas, over which the drift beside a peak is first judged
+_LEAST_REACH = 10  # sigmas; with less room, the neighbouring valleys give the drift
 _FOOT = 3  # sigmas from a point of inflection to the foot of a Gaussian
-_MOSTLY_DOWN = 0.5  # of a flank: anything level above that is a ledge
-_DYING = 1.3
-_LEAST_REACH = 10
-_GENTLE = 0.005
-_SLOWER = 0.5
+_HALFWAY = 0.5  # down a flank: anything level above that is a ledge
+_DYING = 1.3  # the bend of one stretch against the next, in a tail
+_GENTLE = 0.005  # of the steepest slope: beneath it, a tail must keep up its decay
+_SLOWER = 0.5  # of its rate so far
 
 
 @dataclass(slots=True)
@@ -63,27 +63,29 @@ class Interval:
 def find_intervals(cores: list[Core], scales: list[Scale]) -> list[Interval]:
     """One more than there are cores."""
     neighbours = list(pairwise([None, *cores, None]))
-    lows = [_lowest(before, after, scales) for before, after in neighbours]
+    lows = [_lowest(before, after) for before, after in neighbours]
     slopes = [(b - a) / max(1.0, to - at) for (at, a), (to, b) in pairwise(lows)]
     # Between close peaks, the drift is what the valleys on both sides agree on.
     trends = [sorted((0.0, left, right))[1] for left, right in pairwise([slopes[0], *slopes, slopes[-1]])]
-    return [_interval(*pair, low, trend, scales) for pair, low, trend in zip(neighbours, lows, trends, strict=True)]
+    end = len(scales[0].values) - 1.0
+    return [_interval(*pair, low, trend, end) for pair, low, trend in zip(neighbours, lows, trends, strict=True)]
 
 
-def _lowest(before: Core | None, after: Core | None, scales: list[Scale]) -> tuple[float, float]:
-    scale = min((core.scale_in(scales) for core in (before, after) if core), key=lambda scale: scale.stride)
+def _lowest(before: Core | None, after: Core | None) -> tuple[float, float]:
+    scale = min((core for core in (before, after) if core), key=lambda core: core.sigma).scale
     first = min(int(before.right / scale.stride), len(scale.values) - 1) if before else 0
-    lowest = first + int(scale.values[first : int(after.left / scale.stride) + 2 if after else None].argmin())
+    beyond = max(first, int(after.left / scale.stride)) + 2 if after else None
+    lowest = first + int(scale.values[first:beyond].argmin())
     return lowest * scale.stride, scale.values.item(lowest)
 
 
 def _interval(
-    before: Core | None, after: Core | None, lowest: tuple[float, float], trend: float, scales: list[Scale]
+    before: Core | None, after: Core | None, lowest: tuple[float, float], trend: float, end: float
 ) -> Interval:
     first = before.right if before else 0.0
-    last = max(first, after.left if after else len(scales[0].values) - 1.0)
-    tail = _flank(before, after, (first, last), 1, trend, scales) if before else None
-    front = _flank(after, before, (first, last), -1, trend, scales) if after else None
+    last = max(first, after.left if after else end)
+    tail = _flank(before, after, (first, last), 1, trend) if before else None
+    front = _flank(after, before, (first, last), -1, trend) if after else None
     slope = _LEVEL_ENOUGH * min(flank.steepness for flank in (tail, front) if flank)
     flat_from = tail.flattens_at(slope) if tail else first
     flat_to = front.flattens_at(slope) if front else last
@@ -98,39 +100,29 @@ def _interval(
     return Interval(first, last, tail, front, flat_from, flat_to, flat_to - flat_from >= _LEAST_FLAT * sigma, lowest)
 
 
-def _flank(
-    core: Core, neighbour: Core | None, limits: tuple[float, float], direction: int, trend: float, scales: list[Scale]
-) -> Flank:
-    scale = core.scale_in(scales)
-    stride, step, sigma = scale.stride, direction * scale.stride, core.sigma / scale.stride
-    low, high = (min(len(scale.values) - 1, round(limit / stride)) for limit in limits)
-    outward = scale.values[low : high + 1][::direction]
+def _flank(core: Core, neighbour: Core | None, limits: tuple[float, float], direction: int, trend: float) -> Flank:
+    """Works in the points of the core's scale, outward from the point of inflection."""
+    stride, noise, values = core.scale.stride, core.scale.noise, core.scale.values
+    step, sigma = direction * stride, core.sigma / stride
+    low, high = min(len(values) - 1, round(limits[0] / stride)), min(len(values) - 1, round(limits[1] / stride))
+    outward = values[low : high + 1][::direction]
     origin = (low if direction > 0 else high) * stride
     if len(outward) < 2:
-        return Flank(trend, 0.0, scale.noise / stride, origin, step, [], limits, limits[direction > 0])
+        return Flank(trend, 0.0, noise / stride, origin, step, [], limits, limits[direction > 0])
     free = len(outward) - 1 - (round(_FOOT * neighbour.sigma / stride) if neighbour else 0)
-    reach = _reach(
-        outward, max(8, min(round(_REACH * sigma), max(free, round(_LEAST_REACH * sigma)))), free, scale.noise
-    )
-    falls = outward[: reach or len(outward) - 1] - outward[1 : reach + 1 if reach else None]
-    drift = median(falls[reach // 3 :]) if reach else -trend * step
-    listed = (falls - drift).tolist()
-    steepest = min(max(0.0, *listed[: 3 + round(sigma)]), 2 * core.height / sigma)
-    drops = list(accumulate(listed))
-    most = _MOSTLY_DOWN * max(drops) - 5 * scale.noise
-    down = next((index for index, drop in enumerate(drops) if drop >= most), 0)
-    flank = Flank(
-        -drift / step,
-        steepest / stride,
-        scale.noise / stride,
-        origin + down * step,
-        step,
-        listed[down : _slows_at(listed, down, steepest, sigma)],
-        limits,
-    )
+    if reach := _reach(outward, sigma, free, noise):
+        outward = outward[: reach + 1]
+    steps = outward[:-1] - outward[1:]
+    drift = median(steps[reach // 3 :]) if reach else -trend * step
+    steps -= drift
+    drops, falls = steps.cumsum(), steps.tolist()
+    steepest = min(max(0.0, *falls[: 3 + round(sigma)]), 2 * core.height / sigma)
+    down = int((drops >= _HALFWAY * drops.item(drops.argmax()) - 5 * noise).argmax())
+    falls = falls[down : _slows_at(falls, down, steepest, sigma)]
+    flank = Flank(-drift / step, steepest / stride, noise / stride, origin + down * step, step, falls, limits)
     flank.foot = flank.flattens_at(FLAT * flank.steepness)
-    if scale.noise > FLAT * steepest:
-        seen = math.log(max(steepest / scale.noise, 2))
+    if noise > FLAT * steepest:
+        seen = math.log(max(steepest / noise, 2))
         flank.margin = min(0.6, math.log(1 / FLAT) / seen - 1) * abs(flank.foot - core.centre)
     return flank
 
@@ -148,10 +140,11 @@ def _slows_at(falls: list[float], first: int, steepest: float, sigma: float) -> 
     return len(falls)
 
 
-def _reach(outward: Floats, reach: int, free: int, noise: float) -> int:
+def _reach(outward: Floats, sigma: float, free: int, noise: float) -> int:
     """How far to look for the drift to show: further while the flank still dies away like a tail, for a curved
     baseline bends evenly instead. Zero if the next peak comes first."""
-    least = max(4 * noise / reach, 1e-6 * (outward.item(0) - outward.item(1)))
+    reach = max(8, min(round(_REACH * sigma), max(free, round(_LEAST_REACH * sigma))))
+    least = 1e-6 * (outward.item(0) - outward.item(1))
     while reach <= free:
         quarter = reach // 4
         a, b, c, d = outward[quarter : 4 * quarter + 1 : quarter].tolist()

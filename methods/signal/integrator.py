@@ -65,7 +65,8 @@ def _draw(samples: Samples, events: Sequence[Event]) -> tuple[Samples, list[Regi
 def _draw_negative(samples: Samples, peaks: list[Region], events: Sequence[Event]) -> tuple[Samples, list[Region]]:
     """The same search, upside down, in what the peaks leave. The samples come back with flat bottoms marked."""
     rest = without(samples, [region for region in peaks if region.listed])
-    clipped = flat_tops(1 - samples.values, samples.noise, samples.quantum) & ~rest.dead
+    depth = max(float(np.ptp(rest.values)), samples.noise)
+    clipped = flat_tops((rest.values.max() - rest.values) / depth, samples.noise / depth, samples.quantum / depth)
     _, dips = _draw(replace(rest, values=1 - rest.values, clipped=clipped), events)
     for dip in dips:
         dip.baseline = [(time_s, 1 - level) for time_s, level in dip.baseline]

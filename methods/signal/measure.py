@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from methods.signal.model import Peak
-from methods.signal.regions import Region
+from methods.signal.regions import Region, levels_on
 from methods.signal.samples import Samples, trapezoid
 from methods.trace import Floats
 
@@ -17,8 +17,8 @@ def measure(region: Region, riders: list[Region], samples: Samples) -> Peak:
     time_s, values = samples.between(region.start_s, region.end_s)
     for rider in riders:
         under = slice(time_s.searchsorted(rider.start_s), time_s.searchsorted(rider.end_s, "right"))
-        values[under] = rider.levels(time_s[under])
-    values -= region.levels(time_s)
+        values[under] = levels_on(rider.baseline, time_s[under])
+    values -= levels_on(region.baseline, time_s)
     if region.negative:
         values *= -1
     span = samples.span(region.start_s, region.end_s)

@@ -49,8 +49,7 @@ def standard_deviation(values: Floats) -> float:
 def quantum(values: Floats) -> float:
     """The converter's step, where it is coarse enough to show."""
     steps = np.abs(np.diff(values))
-    smallest = float(steps.min(where=steps > 4 * RESOLUTION, initial=1.0))
-    return smallest if smallest < 1 or len(values) > 2 else RESOLUTION
+    return float(steps.min(where=steps > 4 * RESOLUTION, initial=1.0))
 
 
 def dead_stretches(values: Floats, step: float) -> Flags:

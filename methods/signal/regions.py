@@ -1,5 +1,6 @@
 """A peak as drawn, before it is measured."""
 
+from bisect import bisect_left
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -29,10 +30,6 @@ class Region:
     def end_s(self) -> float:
         return self.baseline[-1][0]
 
-    def levels(self, time_s: Floats) -> Floats:
-        times, levels = zip(*self.baseline, strict=True)
-        return np.asarray(np.interp(time_s, times, levels))
-
     def redraw(self, start_s: float, end_s: float) -> None:
         """New limits on the same baseline."""
         self.baseline = section(self.baseline, start_s, end_s)
@@ -40,13 +37,19 @@ class Region:
 
 def level_on(line: list[Point], time_s: float) -> float:
     """Beyond its ends, the line goes straight on."""
-    index = next((index for index in range(1, len(line)) if line[index][0] >= time_s), len(line) - 1)
+    index = 1 if len(line) == 2 else bisect_left(line, (time_s,), 1, len(line) - 1)
     (start_s, start), (end_s, end) = line[index - 1], line[index]
     return start + (end - start) * (time_s - start_s) / (end_s - start_s) if end_s > start_s else start
 
 
+def levels_on(line: list[Point], time_s: Floats) -> Floats:
+    """Beyond its ends, the line stays level."""
+    times, levels = zip(*line, strict=True)
+    return np.asarray(np.interp(time_s, times, levels))
+
+
 def section(line: list[Point], start_s: float, end_s: float) -> list[Point]:
-    inner = [point for point in line[1:-1] if start_s < point[0] < end_s]
+    inner = [point for point in line[1:-1] if start_s < point[0] < end_s] if len(line) > 2 else []
     return [(start_s, level_on(line, start_s)), *inner, (end_s, level_on(line, end_s))]
 
 
@@ -55,6 +58,6 @@ def without(samples: Samples, regions: list[Region]) -> Samples:
     values, dead = samples.values.copy(), samples.dead.copy()
     for region in sorted(regions, key=lambda region: not region.rider):
         span = samples.span(region.start_s, region.end_s)
-        values[span] = region.levels(samples.time_s[span])
+        values[span] = levels_on(region.baseline, samples.time_s[span])
         dead[span] = True
     return replace(samples, values=values, dead=dead)

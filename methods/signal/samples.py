@@ -27,9 +27,11 @@ class Samples:
     dead: Flags  # says nothing about the noise
 
     def time_at(self, position: float) -> float:
-        index = max(0, min(int(position), len(self.time_s) - 2))
-        before, after = self.time_s[index : index + 2].tolist()
-        return float(after if position >= index + 1 else before + (after - before) * (position - index))
+        index = max(0, int(position))
+        if index >= len(self.time_s) - 1:
+            return self.time_s.item(-1)
+        before = self.time_s.item(index)
+        return before + (self.time_s.item(index + 1) - before) * (position - index)
 
     def span(self, start_s: float, end_s: float) -> slice:
         """The fewest samples that enclose the range."""
@@ -59,7 +61,7 @@ class Samples:
 
 
 def trapezoid(time_s: Floats, values: Floats) -> float:
-    return float(((time_s[1:] - time_s[:-1]) * (values[1:] + values[:-1])).sum()) / 2
+    return float(np.add.reduce((time_s[1:] - time_s[:-1]) * (values[1:] + values[:-1]))) / 2
 
 
 def prepare(trace: Trace) -> Samples | None:

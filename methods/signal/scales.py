@@ -9,7 +9,7 @@ from methods.signal.noise import RESOLUTION, Flags, quiet_rms
 from methods.signal.samples import Samples
 from methods.trace import Floats
 
-FEWEST_POINTS = 7
+_FEWEST_POINTS = 7
 SMOOTHING = 1.15  # the standard deviation of a scale's filter, in its own points
 _BINOMIAL = np.array([1, 4, 6, 4, 1]) / 16
 
@@ -21,6 +21,9 @@ class Scale:
     stride: int
     values: Floats
     noise: float  # of the bend
+
+    def value_at(self, position: float) -> float:
+        return self.values.item(min(round(position / self.stride), len(self.values) - 1))
 
     def bend(self, first: int = 0, after: int | None = None) -> Floats:
         """Minus the second difference, so positive at a top. The first is that of point `first + 1`."""
@@ -36,7 +39,7 @@ def build_scales(samples: Samples, like: Sequence[Scale] = ()) -> list[Scale]:
     values, stride = samples.values, 1
     # Without noise to dither it, a converter's step looks the same at every scale.
     floor = max(RESOLUTION * 4, 0.15 * samples.quantum if samples.noise < 0.45 * samples.quantum else 0)
-    while len(values) >= (24 if scales else FEWEST_POINTS):
+    while len(values) >= (24 if scales else _FEWEST_POINTS):
         values = _smooth(values)
         noise = like[len(scales)].noise if like else max(floor, _noise(values, samples.dead[::stride], scales))
         scales.append(Scale(stride, values, noise))

@@ -8,7 +8,7 @@ import numpy as np
 
 from methods.signal.events import in_force
 from methods.signal.model import Event
-from methods.signal.regions import Point, Region, level_on, section
+from methods.signal.regions import Point, Region, level_on, levels_on, section
 from methods.signal.samples import Samples
 from methods.trace import Floats
 
@@ -134,7 +134,7 @@ class _Slope:
     def _profile(self, start: float, end: float, sigma_s: float) -> tuple[Floats, Floats]:
         """Distances and heights above the group's baseline, averaged to a few points a sigma."""
         time_s, values = self.samples.between(*sorted((self._time(start), self._time(end))))
-        values -= np.interp(time_s, *zip(*section(self.line, time_s[0], time_s[-1]), strict=True))
+        values -= levels_on(section(self.line, time_s[0], time_s[-1]), time_s)
         size = int(len(time_s) * sigma_s / (end - start) / 3)
         if size > 1 and (count := len(time_s) // size) > 2:
             time_s, values = (part[: count * size].reshape(count, size).mean(axis=1) for part in (time_s, values))
@@ -176,7 +176,7 @@ class _Slope:
         return list(zip((start + along).tolist(), heights.tolist(), strict=True))
 
     def _stays_under(self, curve: list[Point], distances: Floats, heights: Floats, group: list[Member]) -> bool:
-        above = 1.03 * heights - np.interp(distances, *zip(*curve, strict=True), right=0.0)
+        above = 1.03 * heights - np.where(distances > curve[-1][0], 0.0, levels_on(curve, distances))
         return bool(above.min() > -0.03 * min(member.own_height for member in group) - 5 * self.samples.noise)
 
     def _tangents(self, distances: Floats, heights: Floats, group: list[Member]) -> list[Point]:

@@ -1,4 +1,4 @@
-"""Decides which of the flat stretches between peaks are baseline."""
+"""Decides which of the stretches between peaks are baseline."""
 
 import math
 from dataclasses import dataclass
@@ -11,12 +11,11 @@ from methods.signal.regions import level_on
 from methods.signal.samples import Samples
 from methods.signal.scales import Scale, build_scales
 
-_TAIL = 2 * FLAT
+_TAIL = 2 * FLAT  # of a peak's height and steepness: with more left, it has not come down
 _SHORT = 6  # a flat stretch, in sigmas of the narrower peak beside it
-_NEIGHBOURS = 10
-_TAIL_TAU = 1.0
-_OVERLAP_MARGIN = 10
 _LEDGE_HEIGHT = 0.5  # of the lower top beside it
+_NEIGHBOURS = 10  # on each side, whose tails are added up
+_OVERLAP_MARGIN = 10  # times what those tails should leave in a valley
 
 
 @dataclass(frozen=True)
@@ -40,15 +39,12 @@ class Survey:
         """The core after an interval, or before the last one."""
         return self.cores[min(index, len(self.cores) - 1)]
 
-    def top(self, core: Core) -> float:
-        return core.value_at(core.centre, self.scales)
-
     def chord(self, first: int, last: int) -> list[tuple[float, float]]:
         """From foot to foot of the cores between two intervals, against position."""
         start, end = self.flanks(first)[0].foot, self.flanks(last - 1)[1].foot
         return [
-            (start, self.cores[first].value_at(start, self.scales)),
-            (end, self.cores[last - 1].value_at(end, self.scales)),
+            (start, self.cores[first].value_at(start)),
+            (end, self.cores[last - 1].value_at(end)),
         ]
 
 
@@ -76,14 +72,14 @@ def _lift_tails(found: Survey, direction: int) -> None:
         core = found.cores[index]
         inward, outward = found.flanks(index)[::direction]
         if found.grounded[behind] or index == order[0]:
-            base, drift = core.value_at(inward.foot, found.scales), direction * inward.drift
+            base, drift = core.value_at(inward.foot), direction * inward.drift
             steepness = height = 0.0
         steepness = max(steepness, outward.steepness)
-        height = max(height, found.top(core) - base)
+        height = max(height, core.top - base)
         if found.grounded[ahead]:
             onward = found.flanks(index + direction)[::direction][0]
             fall = min(0.0, drift) - direction * onward.drift
-            raised = found.cores[index + direction].value_at(onward.foot, found.scales) - base
+            raised = found.cores[index + direction].value_at(onward.foot) - base
             interval, following = found.intervals[ahead], found.cores[index + direction]
             least_height, least_slope = height, steepness
             if interval.flat_to - interval.flat_from < _SHORT * min(core.sigma, following.sigma):
@@ -108,9 +104,7 @@ def _ground_valleys(found: Survey) -> None:
         if last - first < 2:
             continue
         chord = found.chord(first, last)
-        sources = [
-            (core, found.top(core), _tailing(found, first + at)) for at, core in enumerate(found.cores[first:last])
-        ]
+        sources = [(core, core.top, _tailing(found, first + at)) for at, core in enumerate(found.cores[first:last])]
         tallest = max(range(len(sources)), key=lambda at: sources[at][1])
         for index in range(first + 1, last):
             position, level = found.intervals[index].lowest
@@ -122,7 +116,7 @@ def _ground_valleys(found: Survey) -> None:
 def _tailing(found: Survey, index: int) -> float:
     """The time constant of a core's tail, in sigmas, generously."""
     front, tail = found.flanks(index)
-    return _TAIL_TAU * (min(8.0, max(1.0, front.steepness / tail.steepness)) if tail.steepness else 1.0)
+    return min(8.0, max(1.0, front.steepness / tail.steepness)) if tail.steepness else 1.0
 
 
 def _is_background(position: float, level: float, raised: float, sources: list[tuple[Core, float, float]]) -> bool:
@@ -144,6 +138,6 @@ def _is_ledge(found: Survey, left: int, middle: int, right: int) -> bool:
     if interval.flat_to - interval.flat_from > _SHORT * min(before.sigma, after.sigma):
         return False
     chord, position = found.chord(left, right), (interval.flat_from + interval.flat_to) / 2
-    raised = after.value_at(position, found.scales) - level_on(chord, position)
-    lower_top = min(found.top(core) - level_on(chord, core.centre) for core in (before, after))
+    raised = after.value_at(position) - level_on(chord, position)
+    lower_top = min(core.top - level_on(chord, core.centre) for core in (before, after))
     return raised > max(_LEDGE_HEIGHT * lower_top, 3 * found.samples.noise)

@@ -8,7 +8,7 @@ import numpy as np
 
 from methods.messages import InputError, say
 from methods.signal.noise import median
-from methods.signal.regions import Region, section
+from methods.signal.regions import levels_on, section
 from methods.signal.samples import prepare, trapezoid
 from methods.trace import Floats, Trace
 
@@ -49,7 +49,7 @@ def area_above(trace: Trace, start_s: float, end_s: float, baseline: Sequence[tu
     if end_s <= start_s:
         return 0.0
     time_s, values = samples.between(start_s, end_s)
-    levels = Region(section(list(baseline), start_s, end_s), "").levels(time_s)
+    levels = levels_on(section(list(baseline), start_s, end_s), time_s)
     return trapezoid(time_s, samples.scale * values + (samples.offset - levels))
 
 
@@ -97,4 +97,4 @@ def subtract_blank(trace: Trace, blank: Trace) -> Trace:
 
 def _moving_mean(values: Floats, half: int) -> Floats:
     sums = np.append(0.0, np.pad(values, half, "reflect", reflect_type="odd").cumsum())
-    return (sums[2 * half + 1 :] - sums[: -2 * half - 1]) / (2 * half + 1)
+    return np.asarray((sums[2 * half + 1 :] - sums[: -2 * half - 1]) / (2 * half + 1))

@@ -1,0 +1,136 @@
+"""Stretches that bend down by more than noise can, each taken from the scale that shows it best."""
+
+from bisect import bisect_left
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from methods.signal.noise import runs
+from methods.signal.scales import SMOOTHING, Scale
+from methods.trace import Floats
+
+# These three are in standard deviations of the bend.
+_SIGNIFICANT = 6.0
+CLEAR = 25.0  # from here on, noise no longer moves the points of inflection
+_SEPARATE = 3.0  # the hollow between two tops
+
+_RIPPLE = 0.01  # of the signal that it stands on
+_FRAGMENT = 0.03  # of the height of the broader top that it is part of
+_FOOT = 0.25  # of the bend at the top; a Gaussian has 0.45
+_SHARP = 1.5  # times as wide as the filter
+_LEAST_BASELINE = 0.6  # of the trace, to trust a scale's measured noise
+_WANDER = 1.5  # the growth of noise from one scale to the next, in a random walk
+
+
+class Top(NamedTuple):
+    """Positions are in samples. Sigma and height are those of a Gaussian with such a top."""
+
+    left: float
+    right: float
+    depth: int
+    bend: float
+    significance: float
+    sigma: float
+    height: float
+
+
+class Ground:
+    """A rough floor under the trace. Noise and glitches grow with the signal that stands on it."""
+
+    def __init__(self, scales: list[Scale]) -> None:
+        scale = next((scale for scale in scales if len(scale.values) <= 4096), scales[-1])
+        values, quarter = scale.values, len(scale.values) // 4
+        floor = np.maximum(np.minimum.accumulate(values), np.minimum.accumulate(values[::-1])[::-1])
+        self._floor = np.maximum(floor, np.partition(values, quarter)[quarter])
+        self._stride = scale.stride
+
+    def level(self, positions: NDArray[np.intp] | int) -> Floats:
+        return np.asarray(self._floor.take(positions // self._stride, mode="clip"))
+
+    def ripple(self, scale: Scale, points: NDArray[np.intp]) -> Floats:
+        return _RIPPLE * (scale.values[points] - self.level(points * scale.stride))
+
+
+def find_tops(scales: list[Scale], ground: Ground) -> list[Top]:
+    """In time order. Lowers the noise of scales at which there was too little baseline to measure it."""
+    tops: list[Top] = []
+    for depth, scale in enumerate(scales):
+        if tops and scale.noise > _WANDER * scales[depth - 1].noise and _is_crowded(tops, scale):
+            scale.noise = _WANDER * scales[depth - 1].noise
+        if not (candidates := _tops_at(scale, ground)):
+            continue
+        lefts, rights = [top.left for top in tops], [top.right for top in tops]
+        merged, done = [], 0
+        for left, right, bend, sigma, height in candidates:
+            first, after = bisect_left(rights, left), bisect_left(lefts, right)
+            if after > first and sigma < _SHARP * SMOOTHING * scale.stride and tops[first].significance >= CLEAR:
+                continue
+            top = Top(left, right, depth, bend, bend / scale.noise, sigma, height)
+            if _supersedes(top, tops[first:after], scale) if after > first else _is_new(top, scale):
+                merged += [*tops[done:first], top]
+                done = max(done, after)
+        tops = merged + tops[done:]
+    return tops
+
+
+def _is_crowded(tops: list[Top], scale: Scale) -> bool:
+    if scale.stride > sorted(top.sigma for top in tops)[len(tops) // 2]:
+        return False  # coarser than the peaks, all that is left to find is wander
+    free, reached = 0.0, 0.0
+    for top in tops:
+        centre, reach = (top.left + top.right) / 2, 4 * (top.sigma + scale.stride)
+        free += max(0.0, centre - reach - reached)
+        reached = max(reached, centre + reach)
+    length = len(scale.values) * scale.stride
+    return free + max(0.0, length - reached) < _LEAST_BASELINE * length
+
+
+def _tops_at(scale: Scale, ground: Ground) -> list[list[float]]:
+    """Left, right, bend, sigma and height of each."""
+    bend = scale.bend()
+    threshold = (_SIGNIFICANT + 150 / (len(bend) + 20)) * scale.noise  # few points give an unsure noise
+    if bend.max() <= threshold:
+        return []
+    firsts, afters = runs(bend > 0)
+    greatest = np.maximum.reduceat(bend, firsts)
+    strong = (greatest > threshold).nonzero()[0]
+    firsts, afters, greatest = firsts[strong], afters[strong], greatest[strong]
+    hollow, between = -np.minimum.reduceat(bend, firsts)[:-1], firsts[1:] - afters[:-1]
+    apart = (hollow > _SEPARATE * scale.noise) | (between > np.maximum(4, afters[1:] - firsts[1:]))
+    apart &= hollow * between**2 / 4 > ground.ripple(scale, afters[:-1])
+    if not apart.all():
+        opens, closes = np.append(True, apart), np.append(apart, True)
+        firsts, afters, greatest = firsts[opens], afters[closes], np.maximum.reduceat(greatest, opens.nonzero()[0])
+    inside, outside = bend[firsts], np.minimum(bend.take(firsts - 1, mode="clip"), 0)
+    lefts = firsts + 1 - inside / (inside - outside)
+    inside, outside = bend[afters - 1], np.minimum(bend.take(afters, mode="clip"), 0)
+    rights = afters + inside / (inside - outside)
+    seen = (rights - lefts) / 2
+    relief = greatest * seen**2
+    sigmas = np.sqrt(np.maximum(seen**2 - SMOOTHING**2, seen**2 / 4))
+    rows = np.array(
+        (lefts * scale.stride, rights * scale.stride, greatest, sigmas * scale.stride, relief * seen / sigmas)
+    )
+    return list(rows.T[relief > ground.ripple(scale, (firsts + afters + 1) // 2)].tolist())
+
+
+def _is_new(top: Top, scale: Scale) -> bool:
+    """A top narrower than the filter is a trick of its neighbours. One with no foot is the corner of a ramp."""
+    width = (top.right - top.left) / scale.stride
+    if top.depth == 0 or width < 1.6 * SMOOTHING:
+        return top.depth == 0
+    bend = scale.bend(max(0, int(top.left / scale.stride - width - 2)), int(top.right / scale.stride + width) + 4)
+    return bool(bend.min() < -_FOOT * top.bend)
+
+
+def _supersedes(top: Top, known: list[Top], scale: Scale) -> bool:
+    """Whether a top is a better view of those already known inside it. Two clear ones stay two."""
+    is_sharp = top.sigma > _SHARP * SMOOTHING * scale.stride
+    if is_sharp:
+        known = [old for old in known if old.height > _FRAGMENT * top.height]
+    if len(known) == 1:
+        old = known[0]
+        grows = old.significance < min(CLEAR, top.significance) or (is_sharp and top.bend > 2.5 * old.bend)
+        return grows and old.depth == top.depth - 1
+    return all(old.depth == top.depth - 1 and old.significance < min(9, top.significance / 2.5) for old in known)
