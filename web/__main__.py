@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+import os
 import signal
 import socket
 import sys
@@ -9,19 +10,16 @@ import threading
 import time
 from pathlib import Path
 
-import waitress
-
 from edge.lab.example import furnish
 from edge.lab.lab import Lab
 from edge.realtime.client import RealtimeClient
+from edge.store.store import DATABASE_NAME
 from methods.messages import InputError
 from web.app import create_app
 from web.context import Options
-from web.guard import MAX_UPLOAD_BYTES
+from web.server import serve
 
 _BAD_INPUT = 2
-# Pages poll and hold no connection open, so a few threads serve many viewers.
-_THREADS = 6
 _REALTIME_START_S = 10.0
 
 
@@ -32,6 +30,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     options = Options(arguments.demo, tuple(arguments.allowed_host), arguments.behind_proxy)
     try:
+        _keep_private(arguments.data)
         lab = Lab(arguments.data, RealtimeClient(arguments.data))
         if options.demo:
             furnish(lab)
@@ -42,18 +41,10 @@ def main() -> None:
     except (InputError, OSError) as error:
         print(error, file=sys.stderr)
         sys.exit(_BAD_INPUT)
-    threading.Thread(target=lab.keep, args=(threading.Event(),), name="keeper", daemon=True).start()
+    for name, keep in (("keeper", lab.keep), ("publisher", lab.publishing.keep)):
+        threading.Thread(target=keep, args=(threading.Event(),), name=name, daemon=True).start()
     _announce(lab, options, arguments.host, listener.getsockname()[1])
-    waitress.serve(
-        create_app(lab, options),
-        sockets=[listener],
-        threads=_THREADS,
-        ident="PeakPi",
-        # Above the application's own limit, so that a file somewhat too large gets its message.
-        max_request_body_size=4 * MAX_UPLOAD_BYTES,
-        # The guard reads them, to tell a visitor behind a proxy from someone at the device.
-        clear_untrusted_proxy_headers=False,
-    )
+    serve(create_app(lab, options), listener)
 
 
 def _arguments() -> argparse.Namespace:
@@ -65,6 +56,14 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--behind-proxy", action="store_true")
     parser.add_argument("--demo", action="store_true")
     return parser.parse_args()
+
+
+def _keep_private(folder: Path) -> None:
+    """The database holds password hashes and the broker's password. One that was copied in may be open to all."""
+    os.umask(0o077)
+    for path in folder.glob(f"{DATABASE_NAME}*"):
+        if path.stat().st_mode & 0o077:
+            path.chmod(path.stat().st_mode & 0o700)
 
 
 def _wait_for_instrument(lab: Lab) -> None:

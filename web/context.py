@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from flask import current_app, g, request
 
 from edge.i18n import LANGUAGES, translate
-from edge.lab.accounts import Account
+from edge.lab.accounts import NOBODY, Account
+from edge.lab.errors import Conflict
 from edge.lab.lab import Lab
 from edge.protocol.wording import Wording
-from methods.messages import Message
+from methods.messages import Message, say
 
 API_PREFIX = "/api/v1"
 LANGUAGE_COOKIE = "peakpi_lang"
@@ -37,8 +38,15 @@ def account() -> Account:
     return found
 
 
+def named_account() -> Account:
+    """For what only a person can have: a password, or tokens."""
+    if not account().password_hash:
+        raise Conflict(say("Nobody is signed in: sign in first"))
+    return account()
+
+
 def who() -> str:
-    return g.account.name if g.get("account") else "local"
+    return g.account.name if g.get("account") else NOBODY
 
 
 def is_api() -> bool:

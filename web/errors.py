@@ -4,7 +4,7 @@ import logging
 import sqlite3
 
 from flask import Flask, jsonify, make_response, render_template, request
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import HTTPException, MethodNotAllowed
 from werkzeug.wrappers import Response
 
 from edge.lab.errors import Conflict, NotFound, TooOften
@@ -39,6 +39,8 @@ def _respond(error: Exception) -> Response:
     elif request.method == "POST" and not isinstance(error, Forbidden):
         response = back_with_problem(problem)
     response = response or make_response(render_template("error.html", text=words(problem.located)), status)
+    if isinstance(error, MethodNotAllowed):
+        response.headers["Allow"] = ", ".join(sorted(error.valid_methods or ()))
     if status == 429:
         response.headers["Retry-After"] = "5"
     if status == 401:

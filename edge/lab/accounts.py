@@ -1,6 +1,8 @@
 """People, their roles and their passwords."""
 
+import os
 import secrets
+import tempfile
 import threading
 import unicodedata
 from collections.abc import Mapping
@@ -13,7 +15,7 @@ from werkzeug.security import check_password_hash, generate_password_hash
 
 from edge.lab.clock import Clock
 from edge.lab.errors import Conflict, NotFound
-from edge.realtime.files import write_atomically
+from edge.realtime.files import sync_folder
 from edge.store.store import Store
 from methods.fields import Field, validate
 from methods.messages import InputError, say
@@ -24,9 +26,12 @@ NAME = Field("name", say("Name, as protocols show it"), "text")
 ROLE = Field("role", say("Role"), "choice", default="operator", choices=ROLES)
 ACTIVE = Field("active", say("May sign in"), "flag", default=True)
 PASSWORD_LENGTHS = range(8, 201)
+# Who the records name for what was done at the device with nobody signed in.
+NOBODY = "local"
 
 _ACCOUNT = "account/"
 _CODE_FILE = "admin-code"
+_CODE_DIGITS = 12
 # OWASP's scrypt setting for 16 MiB; one hash at a time keeps a small Pi's memory in hand.
 _HASHING = "scrypt:16384:8:5"
 _hashing = threading.Lock()
@@ -55,10 +60,11 @@ class Accounts:
         return bool(self._store.documents.names(_ACCOUNT))
 
     def find(self, name: str) -> Account | None:
-        return self._store.documents.get(_ACCOUNT + folded(name), Account) if name.isprintable() else None
+        key = folded(name)
+        return self._store.documents.get(_ACCOUNT + key, Account) if key.isprintable() else None
 
     def with_password(self, name: str, password: str) -> Account | None:
-        account = self.find(name)
+        account, password = self.find(name), _as_hashed(password)
         if account is None or not password.isprintable():
             # As slow as a wrong password, so that the time does not tell which names exist.
             _hashed("no such account")
@@ -72,8 +78,12 @@ class Accounts:
         with self._store.transaction():
             if self.find(account.name):
                 raise InputError(say("“{name}” is already taken: choose another", name=account.name), field="name")
+            first = not self.exist()
             self._put(account)
             self._store.audit.add(self._clock.stamp(who), say("Account added"), new=values)
+            if first:
+                # It stands in the log, and would otherwise make a second administrator.
+                (self._store.folder / _CODE_FILE).unlink(missing_ok=True)
         return account
 
     def change(self, name: str, raw: Mapping[str, Any], who: str) -> None:
@@ -97,8 +107,9 @@ class Accounts:
         """The one-time code that makes an administrator. There is always one while there is no account."""
         with self._store.transaction():
             path = self._store.folder / _CODE_FILE
-            if path.exists():
-                return path.read_text(encoding="ascii").strip()
+            code = path.read_text(encoding="ascii", errors="replace").strip() if path.exists() else ""
+            if len(_digits(code)) == _CODE_DIGITS:
+                return code
             return None if self.exist() else new_admin_code(self._store.folder)
 
     def claim_admin(self, code: str, name: str, password: str) -> Account | None:
@@ -108,6 +119,7 @@ class Accounts:
             if not wanted or not secrets.compare_digest(_digits(code), _digits(wanted)):
                 return None
             name = validate((NAME,), {"name": name})["name"]
+            name = known.name if (known := self.find(name)) else name
             account = Account(name=name, role="admin", password_hash=_hashed(password))
             self._put(account)
             self._store.audit.add(self._clock.stamp(name), say("Made an administrator with the one-time code"))
@@ -120,6 +132,10 @@ class Accounts:
         return account
 
     def _put(self, account: Account) -> None:
+        if folded(account.name) == NOBODY:
+            raise InputError(say("“{name}” is already taken: choose another", name=account.name), field="name")
+        if not folded(account.name).isprintable():
+            raise InputError(say("this holds a line break or control character: type it on one line"), field="name")
         self._store.documents.put(_ACCOUNT + folded(account.name), account)
         if not any(one.active and one.role == "admin" for one in self.all()):
             raise Conflict(say("There must be an administrator who may sign in: make one first"))
@@ -127,9 +143,19 @@ class Accounts:
 
 def new_admin_code(folder: Path) -> str:
     """Whoever can write the data folder owns the appliance already."""
-    code = "-".join(f"{secrets.randbelow(10_000):04d}" for _ in range(3))
-    write_atomically(folder / _CODE_FILE, f"{code}\n".encode())
-    (folder / _CODE_FILE).chmod(0o600)
+    code = "-".join(f"{secrets.randbelow(10_000):04d}" for _ in range(_CODE_DIGITS // 4))
+    descriptor, draft = tempfile.mkstemp(prefix=f".{_CODE_FILE}", dir=folder)  # unreadable to others from the start
+    try:
+        with open(descriptor, "w", encoding="ascii") as file:
+            if os.geteuid() == 0:
+                # Under sudo, the service must still be able to read it.
+                os.fchown(descriptor, folder.stat().st_uid, -1)
+            print(code, file=file, flush=True)
+            os.fsync(descriptor)
+        os.replace(draft, folder / _CODE_FILE)
+    finally:
+        Path(draft).unlink(missing_ok=True)
+    sync_folder(folder)
     return code
 
 
@@ -141,7 +167,13 @@ def _digits(code: str) -> str:
     return "".join(character for character in unicodedata.normalize("NFKC", code) if character in "0123456789")
 
 
+def _as_hashed(password: str) -> str:
+    """The same from any keyboard: a Chinese one may type full-width letters, and “й” has two encodings."""
+    return unicodedata.normalize("NFKC", password)
+
+
 def _hashed(password: str) -> str:
+    password = _as_hashed(password)
     if len(password) not in PASSWORD_LENGTHS or not password.isprintable():
         least, most = PASSWORD_LENGTHS[0], PASSWORD_LENGTHS[-1]
         message = say("a password needs {least} to {most} characters: choose another", least=least, most=most)

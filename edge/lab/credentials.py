@@ -24,6 +24,7 @@ _SESSION_S = 14 * 3600
 _FREE_TRIES = 5
 _LONGEST_WAIT_S = 300.0
 _MOST_REMEMBERED = 2000
+_DEVICE = ("127.0.0.1", "::1")
 
 
 class _Session(Struct, frozen=True):
@@ -47,19 +48,27 @@ class Credentials:
         self, store: Store, clock: Clock, accounts: Accounts, monotonic: Callable[[], float] = time.monotonic
     ) -> None:
         self._store, self._clock, self._accounts, self._monotonic = store, clock, accounts, monotonic
-        self._failures: dict[str, tuple[int, float]] = {}
+        self._failures: dict[tuple[str, str], tuple[int, float]] = {}
         self._counting = threading.Lock()
 
     def check_password(self, name: str, password: str, address: str) -> Account:
-        account = self._attempt(
-            [f"@{address}", folded(name)[:200]], lambda: self._accounts.with_password(name, password)
-        )
+        # The device counts a name's tries by itself, so that guessing from the network cannot lock it out.
+        by_name = ("name at the device" if address in _DEVICE else "name", folded(name)[:200])
+        account = self._attempt([("address", address), by_name], lambda: self._accounts.with_password(name, password))
         if account is None:
             raise InputError(say("the name or the password is wrong: try again"), field="password")
         return account
 
+    def change_password(self, account: Account, present: str, new: str, address: str) -> None:
+        """One's own. It ends the account's sessions."""
+        try:
+            self.check_password(account.name, present, address)
+        except InputError as error:
+            raise type(error)(error.message, field="present_password") from None
+        self._accounts.set_password(account.name, new, account.name)
+
     def claim_admin(self, code: str, name: str, password: str, address: str) -> Account:
-        account = self._attempt([f"@{address}"], lambda: self._accounts.claim_admin(code, name, password))
+        account = self._attempt([("code", address)], lambda: self._accounts.claim_admin(code, name, password))
         if account is None:
             raise InputError(say("this is not the code that the device shows: copy it again"), field="code")
         return account
@@ -93,7 +102,8 @@ class Credentials:
     def tokens(self, account: Account) -> list[Token]:
         """An administrator sees everyone's."""
         found = [self._store.documents.get(_TOKEN + name, Token) for name in self._store.documents.names(_TOKEN)]
-        return [token for token in found if token and (token.account == account.name or account.may_act_as("admin"))]
+        seen = [token for token in found if token and (token.account == account.name or account.may_act_as("admin"))]
+        return sorted(seen, key=lambda token: token.made_at)
 
     def revoke_token(self, account: Account, token_id: str) -> None:
         with self._store.transaction():
@@ -103,8 +113,11 @@ class Credentials:
             self._store.documents.remove(_TOKEN + token.id)
             self._store.audit.add(self._clock.stamp(account.name), say("API token revoked"), old=token.label)
 
+    def token(self, secret: str) -> Token | None:
+        return self._store.documents.get(_TOKEN + _digest(secret), Token)
+
     def by_token(self, secret: str) -> Account | None:
-        token = self._store.documents.get(_TOKEN + _digest(secret), Token)
+        token = self.token(secret)
         account = self._accounts.find(token.account) if token else None
         return account if account and account.active else None
 
@@ -117,7 +130,7 @@ class Credentials:
             account if account and account.active and _digest(account.password_hash) == session.password_mark else None
         )
 
-    def _attempt(self, keys: list[str], attempt: Callable[[], Account | None]) -> Account | None:
+    def _attempt(self, keys: list[tuple[str, str]], attempt: Callable[[], Account | None]) -> Account | None:
         """Counts as a failure from the start, so that many tries at once gain nothing."""
         with self._counting:
             now_s = self._monotonic()
