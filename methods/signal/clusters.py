@@ -78,7 +78,8 @@ def _region(found: Survey, index: int, start: Boundary, end: Boundary, line: lis
     # A step or a corner in the baseline has a top too, but only one flank.
     least = _LOPSIDED * min(max(flank.steepness for flank in flanks), core.height / core.sigma)
     for flank, at, boundary in zip(flanks, (index, index + 1), (start, end), strict=True):
-        in_view = found.intervals[at].is_flat or (at in (0, len(found.cores)) and not boundary.cut_off)
+        is_open = found.intervals[at].is_flat and found.grounded[at]
+        in_view = is_open or (at in (0, len(found.cores)) and not boundary.cut_off)
         region.listed &= not in_view or flank.steepness > max(least, 2.5 * flank.slope_noise)
     return region
 

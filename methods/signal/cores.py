@@ -31,6 +31,7 @@ class Core:
     height: float  # likewise
     scale: Scale  # the coarsest that keeps its shape
     top: float  # the level at its centre
+    is_guest: bool
     is_faint_shoulder: bool = False
 
     def value_at(self, position: float) -> float:
@@ -42,7 +43,7 @@ def find_cores(samples: Samples, scales: list[Scale]) -> list[Core]:
     if not scales:
         return []
     ground = Ground(scales)
-    tops = find_tops(scales, ground)
+    tops = find_tops(samples, scales, ground)
     if samples.clipped.any():
         _join_where_clipped(tops, samples)
     return _without_swells(_without_kinks([_core(top, scales) for top in tops], ground))
@@ -57,10 +58,8 @@ def _core(top: Top, scales: list[Scale]) -> Core:
     lean = -1 if highest == 0 else int(highest == len(values) - 1)
     scale = scales[min(len(scales) - 1, max(0, int(top.sigma / 2).bit_length() - 1))]
     centre = (top.left + top.right) / 2
-    level = scale.value_at(centre)
-    return Core(
-        top.left, top.right, centre, apex, lean, top.depth, top.significance, top.sigma, top.height, scale, level
-    )
+    shape = top.depth, top.significance, top.sigma, top.height
+    return Core(top.left, top.right, centre, apex, lean, *shape, scale, scale.value_at(centre), top.is_guest)
 
 
 def _join_where_clipped(tops: list[Top], samples: Samples) -> None:

@@ -58,8 +58,8 @@ def in_order(peaks: Sequence[Peak]) -> tuple[Peak, ...]:
 
 def _draw(samples: Samples, events: Sequence[Event]) -> tuple[Samples, list[Region]]:
     """The samples come back with their dips bridged."""
-    found = survey(samples)
-    return found.samples, draw_peaks(found, events)
+    found, bridged, guests = survey(samples)
+    return bridged, draw_peaks(found, events) + guests
 
 
 def _draw_negative(samples: Samples, peaks: list[Region], events: Sequence[Event]) -> tuple[Samples, list[Region]]:

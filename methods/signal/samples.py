@@ -9,6 +9,8 @@ from methods.signal.noise import RESOLUTION, Flags, dead_stretches, median, quan
 from methods.trace import Floats, Trace
 
 _LARGEST = 1e100  # no detector reads this, and sums of more would overflow
+_FOURTH_DIFFERENCE = np.array([1.0, -4, 6, -4, 1])
+_MEDIAN_JITTER = 0.6745 * 70**0.5  # its median size in white noise
 _HARMLESS_LOSS = 0.02  # of a range's samples, if each is lost alone
 
 
@@ -53,6 +55,16 @@ class Samples:
             return float(np.interp(time_s, self.time_s, self.values))
         times, values = self.between(time_s - half_s, time_s + half_s)
         return trapezoid(times, values) / float(times[-1] - times[0])
+
+    def noisiness(self, left: float, right: float) -> float:
+        """How many times noisier than the quiet baseline the trace is around two positions; 1 if not clearly so.
+
+        Fourth differences hardly see a peak, and in noise they change sign at four steps out of five.
+        """
+        jitter = np.convolve(self.values[max(0, int(left) - 48) : int(right) + 48], _FOURTH_DIFFERENCE, "valid")
+        ratio = median(np.abs(jitter)) / (_MEDIAN_JITTER * self.noise)
+        is_noise = ratio > 1.4 and np.count_nonzero(jitter[1:] * jitter[:-1] < 0) > 0.65 * len(jitter)
+        return 1.15 * ratio if is_noise else 1.0
 
     def has_gap(self, span: slice) -> bool:
         lost = self.lost[span]

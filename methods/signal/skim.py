@@ -14,7 +14,7 @@ from methods.trace import Floats
 
 _RIDER_RATIO = 10  # of the heights
 _CLIPPED_RATIO = 5  # the true top is higher
-_NARROWER = 3
+_NARROWER = 4
 _LOW_VALLEY = 0.25  # of the rider's height
 _PLUNGING = 4.5  # sigmas of the large peak
 _RIDER_REACH = 4.0  # sigmas from its apex
@@ -56,7 +56,7 @@ def _rides(member: Member, parent: Member, direction: int, events: Sequence[Even
         return member.height < parent.height
     if member.height >= parent.height:
         return False
-    if member.faint or (member.clear[direction < 0] and member.sigma_s * _NARROWER < parent.sigma_s):
+    if member.faint or member.sigma_s * _NARROWER < parent.sigma_s:
         return True
     if direction < 0:
         return False
@@ -65,6 +65,10 @@ def _rides(member: Member, parent: Member, direction: int, events: Sequence[Even
     dies_away = member.levels[1] < member.levels[0] / 2
     own_height = min(member.height, max(member.own_height, member.height - member.levels[0]))
     return (own_height if dies_away else member.height) * ratio < parent.height
+
+
+def _overlap(one: Member, other: Member) -> bool:
+    return abs(one.centre_s - other.centre_s) < 1.25 * _RIDER_REACH * (one.sigma_s + other.sigma_s)
 
 
 @dataclass(frozen=True)
@@ -85,11 +89,12 @@ class _Slope:
         own.cut_off |= last.cut_off
         groups: list[list[Member]] = []
         for rider in riders:
-            if groups and not rider.clear[inner]:
+            if groups and not rider.clear[inner] and _overlap(groups[-1][-1], rider):
                 groups[-1].append(rider)
             else:
                 groups.append([rider])
         earliest = self._distance(own.top_s[outer]) if own.top_s else 0.0
+        earliest = max(0.0, min(earliest, self._limits(riders[0])[0]))
         for group in groups:
             event = in_force(events, "skim", group[0].centre_s)
             earliest = self._lift(group, earliest, tangent=event is not None and event.name == "tangent")
@@ -147,6 +152,7 @@ class _Slope:
         if heights[0] <= floor or not beyond.any() or heights[beyond][0] < max(floor, 0.01 * heights[0]):
             return None
         beyond &= heights > max(floor, heights[beyond][0] / 3)
+        beyond &= distances < self._distance(last.centre_s) + 2 * _RIDER_REACH * last.sigma_s
         slopes = np.log(heights[beyond] / heights[0]) / (distances[beyond] - distances[0])
         return float(distances[beyond][slopes.argmin()]) if len(slopes) else None
 

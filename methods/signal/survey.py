@@ -7,7 +7,8 @@ from itertools import pairwise
 from methods.signal.cores import Core, find_cores
 from methods.signal.dips import bridge_dips
 from methods.signal.flanks import FLAT, Flank, Interval, find_intervals
-from methods.signal.regions import level_on
+from methods.signal.guests import lift_guests
+from methods.signal.regions import Region, level_on, without
 from methods.signal.samples import Samples
 from methods.signal.scales import Scale, build_scales
 
@@ -48,11 +49,17 @@ class Survey:
         ]
 
 
-def survey(samples: Samples) -> Survey:
+def survey(samples: Samples) -> tuple[Survey, Samples, list[Region]]:
+    """Also gives the trace with its dips bridged, and the riders that were lifted off before the survey."""
     scales = build_scales(samples)
     cores = find_cores(samples, scales)
-    if bridged := bridge_dips(samples, scales, cores):
-        samples, scales = bridged, build_scales(bridged, like=scales)
+    if retouched := bridge_dips(samples, scales, cores):
+        samples, scales = retouched, build_scales(retouched, like=scales)
+        cores = find_cores(samples, scales)
+    bridged = samples
+    if guests := lift_guests(samples, cores):
+        samples = without(samples, guests)
+        scales = build_scales(samples, like=scales)
         cores = find_cores(samples, scales)
     intervals = find_intervals(cores, scales) if cores else []
     found = Survey(samples, scales, cores, intervals, [interval.is_flat for interval in intervals])
@@ -60,7 +67,7 @@ def survey(samples: Samples) -> Survey:
     _lift_tails(found, -1)
     _lift_ledges(found)
     _ground_valleys(found)
-    return found
+    return found, bridged, guests
 
 
 def _lift_tails(found: Survey, direction: int) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from methods.signal.noise import runs
+from methods.signal.samples import Samples
 from methods.signal.scales import SMOOTHING, Scale
 from methods.trace import Floats
 
@@ -15,6 +16,8 @@ _SIGNIFICANT = 6.0
 CLEAR = 25.0  # from here on, noise no longer moves the points of inflection
 _SEPARATE = 3.0  # the hollow between two tops
 
+GUEST_RATIO = 8  # of the widths, and of the areas
+_LOUDEST = 10  # times the baseline's noise, that a noisy stretch is checked for
 _RIPPLE = 0.01  # of the signal that it stands on
 _FRAGMENT = 0.03  # of the height of the broader top that it is part of
 _FOOT = 0.25  # of the bend at the top; a Gaussian has 0.45
@@ -33,6 +36,7 @@ class Top(NamedTuple):
     significance: float
     sigma: float
     height: float
+    is_guest: bool = False  # it stands on the top of a far larger and broader peak
 
 
 class Ground:
@@ -52,7 +56,7 @@ class Ground:
         return _RIPPLE * (scale.values[points] - self.level(points * scale.stride))
 
 
-def find_tops(scales: list[Scale], ground: Ground) -> list[Top]:
+def find_tops(samples: Samples, scales: list[Scale], ground: Ground) -> list[Top]:
     """In time order. Lowers the noise of scales at which there was too little baseline to measure it."""
     tops: list[Top] = []
     for depth, scale in enumerate(scales):
@@ -66,10 +70,17 @@ def find_tops(scales: list[Scale], ground: Ground) -> list[Top]:
             first, after = bisect_left(rights, left), bisect_left(lefts, right)
             if after > first and sigma < _SHARP * SMOOTHING * scale.stride and tops[first].significance >= CLEAR:
                 continue
-            top = Top(left, right, depth, bend, bend / scale.noise, sigma, height)
+            significance = bend / scale.noise
+            if significance < _LOUDEST * _SIGNIFICANT:
+                significance /= samples.noisiness(left, right)
+            if significance < _SIGNIFICANT:
+                continue
+            top = Top(left, right, depth, bend, significance, sigma, height)
             if _supersedes(top, tops[first:after], scale) if after > first else _is_new(top, scale):
                 merged += [*tops[done:first], top]
                 done = max(done, after)
+            elif top.significance >= CLEAR and _is_sharp(top, scale):
+                tops[first:after] = _with_guests_marked(top, tops[first:after])
         tops = merged + tops[done:]
     return tops
 
@@ -115,6 +126,18 @@ def _tops_at(scale: Scale, ground: Ground) -> list[list[float]]:
     return list(rows.T[relief > ground.ripple(scale, (firsts + afters + 1) // 2)].tolist())
 
 
+def _is_sharp(top: Top, scale: Scale) -> bool:
+    return top.sigma > _SHARP * SMOOTHING * scale.stride
+
+
+def _with_guests_marked(host: Top, known: list[Top]) -> list[Top]:
+    """A hump under many peaks, or under large ones, is baseline instead."""
+    narrow = [top for top in known if top.sigma * GUEST_RATIO < host.sigma and top.height > _FRAGMENT * host.height]
+    if sum(top.sigma * top.height for top in narrow) * GUEST_RATIO > host.sigma * host.height:
+        return known
+    return [top._replace(is_guest=True) if top in narrow else top for top in known]
+
+
 def _is_new(top: Top, scale: Scale) -> bool:
     """A top narrower than the filter is a trick of its neighbours. One with no foot is the corner of a ramp."""
     width = (top.right - top.left) / scale.stride
@@ -126,7 +149,7 @@ def _is_new(top: Top, scale: Scale) -> bool:
 
 def _supersedes(top: Top, known: list[Top], scale: Scale) -> bool:
     """Whether a top is a better view of those already known inside it. Two clear ones stay two."""
-    is_sharp = top.sigma > _SHARP * SMOOTHING * scale.stride
+    is_sharp = _is_sharp(top, scale)
     if is_sharp:
         known = [old for old in known if old.height > _FRAGMENT * top.height]
     if len(known) == 1:

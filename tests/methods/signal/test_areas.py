@@ -87,6 +87,25 @@ def test_a_rider_leaves_the_tail_to_its_parent(tau_s, apart_s):
     assert parent.area == pytest.approx(99_700, rel=0.003)
 
 
+@pytest.mark.parametrize("narrow_s", [160, 195, 205, 245])
+def test_a_narrow_peak_anywhere_on_a_broad_one(narrow_s):
+    peaks = integrate(trace((200, 25, 2000), (narrow_s, 1, 20), length_s=500)).peaks
+    assert sorted(found.area for found in peaks) == pytest.approx([20, 2000], rel=0.02)
+
+
+def test_riders_down_a_solvent_tail():
+    peaks = integrate(trace((30, 1, 1e5, 8), (80, 1, 100), (100, 1, 100), (130, 1, 100), length_s=400)).peaks
+    assert [found.area for found in peaks] == pytest.approx([1e5, 100, 100, 100], rel=0.02)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_noise_that_grows_with_time_or_signal_makes_no_peaks(seed):
+    rng, clean = np.random.default_rng(seed), trace((100, 4, 1000), (200, 4, 100), length_s=400, noise_sd=0)
+    counted = integrate(replace(clean, signal=rng.poisson(100 * clean.signal) / 100))
+    assert [found.area for found in counted.peaks] == pytest.approx([1000, 100], rel=0.02)
+    assert not integrate(replace(clean, signal=rng.normal(size=4000) * np.linspace(1, 4, 4000))).peaks
+
+
 def test_fused_peaks_are_divided_by_drop_lines():
     peaks = integrate(trace(*[(60 + 7 * index, 2, 100) for index in range(12)], drift_per_s=0.02)).peaks
     assert [found.code for found in peaks] == ["BV", *["VV"] * 10, "VB"]
