@@ -47,7 +47,7 @@ CASES = [
     ("oven", "open", 5, "Oven: the temperature sensor's circuit is open"),
     ("oven", "shorted", 4, "thermocouple is shorted"),
     ("oven", "reversed", 4, "reversed"),
-    ("oven", "fallen_out", 120, "out"),
+    ("oven", "fallen_out", 60, "has fallen out"),
     ("oven", "frozen", 25, "has not changed"),
     ("oven", "voltage", 4, "stray voltage"),
     ("oven", "miso_low", 4, "does not answer"),

@@ -9,8 +9,9 @@ import sys
 from pathlib import Path
 
 from edge.realtime.client import RealtimeClient
-from edge.realtime.journal.reader import read_journal
+from edge.realtime.journal.reader import JournalTail, read_journal
 from edge.realtime.journal.records import journal_path
+from edge.store.store import Store
 from hal.mock.remote import Remote
 from tests.edge.realtime import rig
 from tests.edge.realtime.waiting import eventually
@@ -34,6 +35,8 @@ class Appliance:
         text = rig.with_value(rig.ONE_OVEN, "data", f'"{data}"') + f"[web]\nport = {port}\n[mock]\nspeed = {speed}\n"
         self.config, self.data = rig.instrument_file(folder, text), folder / data
         self.log = folder / "log"
+        # These tests start runs behind the web process's back, and it refuses journals with no database.
+        Store(self.data).database.close()
         self.client = RealtimeClient(self.data, timeout_s=20)
         with self.log.open("w") as log:
             command = [sys.executable, "-P", "-m", "edge.cli", "serve", "--config", self.config]
@@ -69,6 +72,8 @@ class Appliance:
         self.client.start(rig.plan(length_s=length_s, oven=190))
         self.client.inject()
         eventually(lambda: self.client.status().elapsed_s > 3 and self.mock.level(rig.OVEN))
+        tail = JournalTail(journal_path(self.data, "run"))
+        eventually(lambda: len(tail.poll()))
 
     def is_cold(self):
         return not self.mock.level(rig.OVEN) and not self.mock.level(rig.CONTACTOR)

@@ -119,8 +119,9 @@ def test_neither_the_supervisor_nor_the_loop_loads_the_heavy_libraries(shared):
 
 def test_a_disk_that_blocks_costs_no_sample_and_no_tick(shared):
     """Opening a pipe that nobody reads blocks in the kernel, as a stalled card does."""
+    earlier_bytes = shared.client.status().counters.journal_bytes
     shared.start_hot_run()
-    eventually(lambda: shared.client.status().counters.journal_bytes)
+    eventually(lambda: shared.client.status().counters.journal_bytes > earlier_bytes)
     journal, kept, pipe = (shared.data / "runs" / name for name in ("run.journal", "kept", "pipe"))
     os.mkfifo(pipe)
     journal.rename(kept)
