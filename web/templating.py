@@ -1,11 +1,11 @@
 """What templates can call."""
 
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from flask import Flask, g, request
-from jinja2 import StrictUndefined
+from jinja2 import StrictUndefined, pass_context
 from markupsafe import Markup
 from msgspec import to_builtins
 
@@ -57,7 +57,7 @@ def install(app: Flask) -> None:
         peak_remarks=lambda named: peak_remarks(named.peak, named.doubtful, wording()),
         this_page=lambda: request.full_path.rstrip("?") if request.method == "GET" else "/",
     )
-    environment.filters.update(
+    filters: dict[str, Callable[..., object]] = dict(
         t=words,
         unit=lambda unit: translate_unit(unit, lang()),
         figure=lambda text: figure(text, lang()),
@@ -72,6 +72,12 @@ def install(app: Flask) -> None:
         part=_part,
         sentence=lambda message: wording().sentence(message),
     )
+    environment.filters.update({name: _per_request(one) for name, one in filters.items()})
+
+
+def _per_request(apply: Callable[..., object]) -> Callable[..., object]:
+    """Or else Jinja works out `"min"|unit` once, in the language of whoever came first."""
+    return pass_context(lambda _, *arguments: apply(*arguments))
 
 
 def _duration(seconds: float) -> str:

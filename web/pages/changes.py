@@ -89,7 +89,7 @@ def _vocabulary(method_id: str) -> _Vocabulary:
             *specification_fields(method, setup.settings),
             *(Field(key, label) for key, label in method.compounds(setup.settings).items()),
             *(Field(one.key, one.label, unit=one.unit) for one in method.quantities(setup.settings)),
-            *method.setting_fields,
+            *method.settings_form(setup.settings),
             *(field for role in roles for field in role.fields),
             Field("method", say("Method"), "choice", choices={method.id: method.designation}),
             Field("role", say("Kind of injection"), "choice", choices={role.key: role.label for role in roles}),

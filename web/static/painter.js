@@ -105,6 +105,7 @@ export class Painter {
   handles(handles) {
     for (const handle of handles) {
       const [x, y] = handle.place(this.frame);
+      if (!handle.round) this.#stroke([[x, this.frame.top + 18], [x, this.frame.bottom]], RED, 0.7);
       this.context.beginPath();
       if (handle.round) this.context.arc(x, y, 7, 0, 2 * Math.PI);
       else this.context.rect(x - 6, y - 9, 12, 18);
