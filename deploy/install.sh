@@ -96,7 +96,7 @@ build_release() {
         echo "Building release $release_name; this takes a few minutes."
         unfinished=$release
         system python3 -m venv --clear "$release" || fail "Python could not make $release: is python3-venv installed?"
-        pip_install "$package"
+        pip_install "${package}[mqtt]"
         sync -f "$release"
         touch "$release/.built"
         unfinished=''

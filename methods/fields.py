@@ -18,6 +18,7 @@ MAX_TEXT_LENGTH = 200
 MAX_ROWS = 200
 _DEEPEST = 3
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+_NARROW = str.maketrans("０１２３４５６７８９．。，－−＋", "0123456789..,--+")
 _DOTTED_DATE = re.compile(r"^(\d\d)\.(\d\d)\.(\d{4})")
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "on", "1", "да", "истина", "是"), True),
@@ -100,12 +101,14 @@ def refuse_unknown(given: Iterable[str], known: Sequence[str], prefix: str = "")
 def is_blank(given: Any) -> bool:
     if isinstance(given, Mapping):
         return all(is_blank(part) for part in given.values())
-    return given is None or given == [] or (isinstance(given, str) and not given.strip())
+    if isinstance(given, list):
+        return all(is_blank(row) for row in given)
+    return given is None or (isinstance(given, str) and not given.strip())
 
 
 def parse_number(given: Any, path: str = "") -> float:
     """Takes a decimal point or comma, and the full-width digits of a Chinese keyboard."""
-    text = unicodedata.normalize("NFKC", str(given)).strip().replace("−", "-").replace("。", ".")
+    text = str(given).strip().translate(_NARROW)
     if _NUMBER.fullmatch(text) and math.isfinite(number := float(text.replace(",", "."))):
         return number
     raise InputError(say("“{text}” is not a number: write it like 1.25 or 1,25", text=_shown(given)), field=path)

@@ -154,6 +154,10 @@ class Method(ABC):
         """For a result near `level` of a sample with these fields."""
         return Precision(None, None)
 
+    def settings_form(self, settings: Values) -> tuple[Field, ...]:
+        """`setting_fields`, for a method whose choices grow with what the laboratory has set."""
+        return self.setting_fields
+
     def read_settings(self, raw: Mapping[str, Any]) -> Values:
         """Raises InputError. Every setting has a default or is optional, so `{}` is accepted."""
         return validate(self.setting_fields, raw)

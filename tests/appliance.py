@@ -33,7 +33,12 @@ class Appliance:
         self._log = self.folder.with_name(f"{self.folder.name}.log")
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
-                list(map(str, command)), stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True, **options
+                list(map(str, command)),
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+                **options,
             )
         try:
             wait_for(lambda: self._addresses() or self.process.poll() is not None, "the address")

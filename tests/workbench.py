@@ -1,6 +1,9 @@
 """A laboratory and its simulated instrument, stepped by hand."""
 
+import dataclasses
 from contextlib import ExitStack
+
+from msgspec.structs import replace
 
 from edge.lab import example
 from edge.lab.lab import Lab
@@ -13,7 +16,9 @@ DIESEL = {"method": "en12916", "sample": "Tank 7", "mass_g": 1.0, "volume_ml": 1
 
 
 class Workbench:
-    def __init__(self, folder):
+    def __init__(self, folder, zones=None):
+        """Fewer `zones` than the demo's six make the simulation quicker."""
+        self._zones = zones
         self.folder = folder
         self._open = ExitStack()
         self._seed = 100
@@ -30,7 +35,11 @@ class Workbench:
     def power_up(self):
         """Starts the instrument and the laboratory anew on the same folder."""
         self._open.close()
-        self.instrument = self._open.enter_context(Simulation(demo_instrument(self.folder)))
+        demo = demo_instrument(self.folder)
+        names = self._zones or demo.zones
+        wiring = dataclasses.replace(demo.wiring, zones={name: demo.wiring.zones[name] for name in names})
+        instrument = replace(demo, wiring=wiring, zones={name: demo.zones[name] for name in names})
+        self.instrument = self._open.enter_context(Simulation(instrument))
         self.restart_web()
 
     def restart_web(self):

@@ -24,6 +24,7 @@ from methods.messages import InputError, Message, say
 from methods.method import Injection
 
 _log = logging.getLogger(__name__)
+HALTED = say("Stopped by the operator.")
 EXTRA_TIME = Field("seconds", say("Lengthen by"), unit="s", minimum=1, maximum=MAX_RUN_S)
 
 
@@ -52,6 +53,7 @@ class Acquisition:
         self._following, self._commanding, self._opening = threading.Lock(), threading.Lock(), threading.Lock()
         # Set by a stop before anything is stored, so that a sequence cannot start the heaters again behind it.
         self.halted = False
+        self.on_halt: Callable[[str, Message], None] = lambda who, reason: None
 
     def status(self) -> Status | None:
         """None while the realtime process does not answer."""
@@ -78,7 +80,7 @@ class Acquisition:
             run = self._intake.enter(plan, self._clock.stamp(who), say("Run started"), simulated=simulated)
             with self._commanding:
                 if unless_halted and self.halted:
-                    raise Busy(say("Stopped by the operator."))
+                    raise Busy(HALTED)
                 self._controls.start(plan)
             return run
 
@@ -93,10 +95,20 @@ class Acquisition:
         self._command(lambda: self._controls.extend(seconds), what, who, self._under_way(run_id))
 
     def stop(self, run_id: int, who: str) -> None:
-        self._command(lambda: self._halt(self._controls.stop), say("Run stopped"), who, self._under_way(run_id))
+        run = self._under_way(run_id)
+        self._halt(self._controls.stop)
+        self._note(say("Run stopped"), who, run, halted=True)
 
     def heaters_off(self, who: str) -> None:
-        self._command(lambda: self._halt(self._controls.heaters_off), say("Stop and heaters off"), who)
+        self.halt()
+        self.note_halt(who)
+
+    def halt(self) -> Status:
+        """Stops and switches the heaters off without touching the database. `note_halt` must follow."""
+        return self._halt(self._controls.heaters_off)
+
+    def note_halt(self, who: str) -> None:
+        self._note(say("Stop and heaters off"), who, None, halted=True)
 
     def acknowledge(self, who: str) -> None:
         what = say("Faults acknowledged: {faults}", faults=list(self._controls.status().faults))
@@ -189,10 +201,16 @@ class Acquisition:
             return command()
 
     def _command(self, command: Callable[[], Status], what: Message, who: str, run: Run | None = None) -> None:
-        """The instrument comes first: a busy or full disk must not hold up a stop."""
         command()
+        self._note(what, who, run)
+
+    def _note(self, what: Message, who: str, run: Run | None, *, halted: bool = False) -> None:
+        """The instrument has already obeyed, so a full disk is no reason to say that it has not."""
         try:
-            run = run or next(iter(self._store.runs.under_way()), None)
-            self._store.audit.add(self._clock.stamp(who), what, run_id=run.id if run else None)
+            with self._store.transaction():
+                run = run or next(iter(self._store.runs.under_way()), None)
+                self._store.audit.add(self._clock.stamp(who), what, run_id=run.id if run else None)
+                if halted and self.halted:
+                    self.on_halt(who, HALTED)
         except sqlite3.Error as error:
             _log.error("Done, but not entered in the audit trail (%s): %s", error, what)

@@ -130,7 +130,6 @@ class Calibrating:
             setup=setup,
             runs=tuple(RunAt(run.id, revision.number) for run, revision in revised),
             conditions=next((one.conditions for one in made_in if one.conditions), None),
-            unit=next((one.unit for one in made_in if one.unit), ""),
             simulated=any(one.simulated for one in made_in),
             calibrated_at=standards[-1].made_at if standards else stamp.at,
             since_run_id=standards[-1].id if standards else 0,
@@ -140,7 +139,7 @@ class Calibrating:
     def circumstances(self, run: Run) -> Circumstances:
         recording = self._store.runs.recording(run.id)
         assert recording is not None
-        return Circumstances(recording.conditions, recording.unit, run.simulated)
+        return Circumstances(recording.conditions, run.simulated)
 
     def _newest(self, runs: Sequence[Run]) -> list[Revised]:
         return [(run, self._store.runs.revision(run.id)) for run in runs]
@@ -183,7 +182,7 @@ class Calibrating:
     def _remember_retention(self, candidate: StoredCalibration) -> None:
         """The times found become the method's setting, so the next calibration need not be taught."""
         method, setup = method_of(candidate.method, candidate.setup), candidate.setup
-        for field in method.setting_fields:
+        for field in method.settings_form(setup.settings):
             if field.key == _TAUGHT_SETTING:
                 found = candidate.calibration.retention_s
                 times = {key: round(time_s, 1) for key, time_s in found.items() if key in field.choices}

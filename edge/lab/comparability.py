@@ -14,10 +14,7 @@ _RULE = Rule("same_conditions", "", say("Conditions of the calibration"), say("c
 
 
 class Circumstances(NamedTuple):
-    """No conditions or no unit means that they are not known, which is no difference."""
-
     conditions: Conditions | None
-    unit: str
     simulated: bool
 
 
@@ -25,7 +22,6 @@ def same_conditions(runs: Sequence[Circumstances]) -> Check:
     programs = {_programs(run.conditions) for run in runs if run.conditions}
     differences: Iterable[tuple[int, Message]] = (
         (len(programs), say("the temperatures differ")),
-        (len({run.unit.casefold() for run in runs if run.unit}), say("the signal's units differ")),
         (len({run.simulated for run in runs}), say("simulated and real traces are mixed")),
     )
     found = [difference for kinds, difference in differences if kinds > 1]

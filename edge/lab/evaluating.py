@@ -128,7 +128,7 @@ class Evaluating:
 
         checks = [*outcome.checks, *_agreement(method, outcome, fields, comparisons)]
         if basis.runs:
-            calibrated_in = Circumstances(basis.conditions, basis.unit, basis.simulated)
+            calibrated_in = Circumstances(basis.conditions, basis.simulated)
             checks.append(same_conditions([calibrated_in, *(self._calibrating.circumstances(run) for run, _ in used)]))
         if not included:
             checks.append(_EXCLUDED.judge(False, say("at least one"), say("all are excluded")))

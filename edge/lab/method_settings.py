@@ -33,7 +33,7 @@ class MethodSettings:
         self._store, self._clock, self._catalogue, self._calibrating = store, clock, catalogue, calibrating
 
     def save_settings(self, method_id: str, raw: Mapping[str, Any], who: str) -> None:
-        """`raw` holds the method's `setting_fields`."""
+        """`raw` holds the method's `settings_form`."""
         with self._store.transaction():
             method, setup = self._catalogue.get(method_id)
             self._save(method, setup, replace(setup, settings=method.read_settings(raw)), who)

@@ -27,7 +27,6 @@ def summarise(journal: Journal | None, sha256: str, remarks: Sequence[Message] =
     return status, Recording(
         sha256=sha256,
         points=len(journal.trace),
-        unit=header.unit,
         conditions=header.plan.conditions,
         second_hand=header.source is None,
         clock_set=header.plan.clock_set,

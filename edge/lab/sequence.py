@@ -6,7 +6,7 @@ from typing import Any, Literal
 from msgspec import Struct
 from msgspec.structs import replace
 
-from edge.lab.acquisition import Acquisition
+from edge.lab.acquisition import HALTED, Acquisition
 from edge.lab.calibrating import Calibrating
 from edge.lab.clock import Clock
 from edge.lab.errors import Conflict, NotFound
@@ -62,6 +62,7 @@ class Sequencer:
     ) -> None:
         self._store, self._clock, self._intake = store, clock, intake
         self._acquisition, self._calibrating, self._review = acquisition, calibrating, review
+        acquisition.on_halt = self.pause
 
     def state(self) -> SequenceState:
         return self._store.documents.get("sequence", SequenceState) or SequenceState(
@@ -168,7 +169,7 @@ class Sequencer:
 
     def _obstacle(self, status: Status) -> Message | None:
         if self._acquisition.halted:
-            return say("Stopped by the operator.")
+            return HALTED
         if status.boot_id != self.state().boot_id:
             return say("The instrument restarted, and its heaters are off.")
         return status.faults[0] if status.faults else None

@@ -91,7 +91,7 @@ def _method(report: Report, words: Wording) -> list[tuple[str, str]]:
     entries = [(words(say("Method")), words(version))]
     if report.conditions:
         entries += condition_entries(report.conditions, words)
-    return entries + [entry for entry in words.entries(method.setting_fields, report.settings) if entry[1]]
+    return entries + [entry for entry in words.entries(method.settings_form(report.settings), report.settings) if entry[1]]
 
 
 def condition_entries(conditions: Conditions, words: Wording) -> list[tuple[str, str]]:

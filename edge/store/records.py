@@ -51,7 +51,6 @@ class Recording(Struct, frozen=True, kw_only=True):
 
     sha256: str = ""  # empty if there is no journal
     points: int = 0
-    unit: str = ""
     conditions: Conditions | None = None
     # Imported or reused. A file's conditions were not seen, and are taken to be the method's at the time.
     second_hand: bool = False
@@ -94,7 +93,6 @@ class StoredCalibration(Struct, frozen=True, kw_only=True):
     runs: tuple[RunAt, ...]
     # What it holds for.
     conditions: Conditions | None
-    unit: str
     simulated: bool
     # The time and id of its newest standard; a renewed system check changes neither.
     calibrated_at: datetime

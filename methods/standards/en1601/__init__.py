@@ -97,6 +97,9 @@ class _En1601(Method):
     def compounds(self, settings: Values) -> Mapping[str, Message]:
         return peak_labels(settings)
 
+    def settings_form(self, settings: Values) -> tuple[Field, ...]:
+        return setting_fields(settings)
+
     def read_settings(self, raw: Mapping[str, Any]) -> Values:
         return read_settings(raw)
 
