@@ -9,7 +9,20 @@ from methods.messages import InputError
 
 BAD_INPUT = 2
 # Each is a module of this package with a `command`. They load on use, which keeps the supervisor small.
-_COMMANDS = ("demo", "serve", "integrate", "evaluate", "selftest", "autotune", "pins-low", "admin-code")
+_COMMANDS = (
+    "demo",
+    "serve",
+    "integrate",
+    "evaluate",
+    "selftest",
+    "autotune",
+    "pins-low",
+    "admin-code",
+    "backup",
+    "restore",
+    "verify",
+    "recover",
+)
 
 
 class _Commands(click.Group):
