@@ -4,12 +4,12 @@ from importlib.resources import files
 
 from flask import Flask, Response
 
-from web.api import accounts, calibrations, instrument, methods, review, runs, sequence, settings
+from web.api import accounts, backup, calibrations, instrument, methods, review, runs, sequence, settings
 from web.context import API_PREFIX
 
 
 def install(app: Flask) -> None:
-    for module in (instrument, runs, review, methods, calibrations, sequence, settings, accounts):
+    for module in (instrument, runs, review, methods, calibrations, sequence, settings, backup, accounts):
         app.register_blueprint(module.routes, url_prefix=API_PREFIX)
     app.add_url_rule(f"{API_PREFIX}/openapi.yaml", "openapi", _description)
 

@@ -1174,6 +1174,19 @@ paths:
                   entries: {type: array, items: {$ref: '#/components/schemas/AuditEntry'}}
                   before: {type: [integer, 'null']}
         default: {$ref: '#/components/responses/Refused'}
+  /backup.zip:
+    get:
+      operationId: getBackup
+      tags: [Settings]
+      summary: The whole data folder, for `peakpi restore`
+      description: It holds password hashes and the password for the broker.
+      x-role: admin
+      responses:
+        '200':
+          description: OK
+          content:
+            application/zip: {}
+        default: {$ref: '#/components/responses/Refused'}
   /openapi.yaml:
     get:
       operationId: getDescription

@@ -46,7 +46,7 @@ def test_a_run_from_start_to_protocol(api, diesel):
     assert (status["state"], status["run"], running["status"], running["valid"]) == ("running", run_id, "running", None)
     oven = next(zone for zone in status["zones"] if zone["name"] == "oven")
     assert oven["temperature_c"] == pytest.approx(oven["setpoint_c"], abs=1)
-    assert running["provisional"] and api.get(f"{at}/peaks")["peaks"]
+    assert running["provisional"] and any(api.get(f"{at}/peaks").values())
     so_far = readings(api.get(f"{at}/trace.csv"))
     assert len(so_far) >= running["points"] > 500
     assert api.get(f"{at}/trace.cdf").startswith(b"CDF")

@@ -71,7 +71,7 @@ def test_an_excluded_run_is_not_valid_until_it_is_included_again(api, at):
 
 
 def test_comparisons(api, diesel, at, run):
-    held = {"specification": "EN 590", "duplicate": diesel.add().id, "other_laboratory": {"mah": mah(run) + 15}}
+    held = {"specification": "EN 590", "duplicate": diesel.add().id, "other_laboratory": {"mah": mah(run) - 8}}
     compared = api.put(f"{at}/comparisons", held)
     assert compared["comparisons"] == held and compared["conformity"]["specification"] == "EN 590"
     assert [check["id"] for check in compared["checks"] if check["passed"] is False] == ["reproducibility"]
