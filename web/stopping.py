@@ -2,7 +2,7 @@
 
 import sqlite3
 import threading
-from contextlib import suppress
+from contextlib import closing, suppress
 
 from flask import copy_current_request_context, g
 
@@ -18,9 +18,10 @@ def stop_heaters() -> Status:
 
     @copy_current_request_context
     def note() -> None:
-        with suppress(sqlite3.Error):
-            g.account = identify()
-        lab().acquisition.note_halt(who())
+        with closing(lab().store.database):
+            with suppress(sqlite3.Error):
+                g.account = identify()
+            lab().acquisition.note_halt(who())
 
     # A sound database has the entry before the answer goes out; a locked one gets it later.
     noting = threading.Thread(target=note, name="noting a stop", daemon=True)
