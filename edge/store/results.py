@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Mapping
 
+from edge.store import numbering
 from edge.store.database import Database, encode
 from edge.store.records import Protocol, StoredResult
 
@@ -33,10 +34,10 @@ class Protocols:
         self._db = database
 
     def next_serial(self) -> int:
-        serial: int = self._db.scalar("SELECT coalesce(max(serial), 0) + 1 FROM protocols")
-        return serial
+        return numbering.next_serial(self._db)
 
     def add(self, protocol: Protocol, files: Mapping[str, bytes]) -> None:
+        numbering.remember(self._db.path.parent, protocol.serial)
         self._db.execute(
             "INSERT INTO protocols VALUES (?, ?, ?, ?)",
             *(protocol.serial, protocol.number, protocol.group_id, encode(protocol)),

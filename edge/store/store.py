@@ -15,10 +15,10 @@ DATABASE_NAME = "peakpi.sqlite3"
 
 
 class Store:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, database: Database | None = None) -> None:
         self.folder = folder
         folder.mkdir(parents=True, exist_ok=True)
-        self.database = Database(folder / DATABASE_NAME)
+        self.database = database or Database(folder / DATABASE_NAME)
         self.transaction = self.database.transaction
         self.runs = Runs(self.database)
         self.calibrations = Calibrations(self.database)
