@@ -13,6 +13,8 @@ from edge.i18n import catalogue
 from tests.support import ROOT
 
 TRANSLATED = ("ru", "zh")
+# Units are plain strings; a retired message is gone from the source but may stand in stored results.
+UNEXTRACTED = ("units.po", "retired.po")
 
 
 @cache
@@ -68,5 +70,5 @@ def test_a_message_has_one_translation(lang):
 @pytest.mark.parametrize("lang", TRANSLATED)
 def test_no_translation_is_left_over(lang):
     assert [
-        (name, entry.id) for name, entry in entries(lang) if name != "units.po" and entry.id not in messages()
+        (name, entry.id) for name, entry in entries(lang) if name not in UNEXTRACTED and entry.id not in messages()
     ] == []
