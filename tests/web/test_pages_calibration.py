@@ -4,14 +4,15 @@ import json
 
 import pytest
 
+from edge.formats.csv_writer import write_csv
 from methods.standards import STANDARDS
-from tests.web.visitor import SOLVENTS, Visitor, as_csv, entered
+from tests.web.visitor import SOLVENTS, Visitor, entered
 from tests.workbench import DIESEL, calibration_orders, sample_orders
 
 
 def bring_in(visitor, bench, order):
     visitor.open(f"/import?method={order['method']}&role={order.get('role', 'sample')}")
-    visitor.accept("import", entered(order), file=("run.csv", as_csv(bench.trace(order))))
+    visitor.accept("import", entered(order), file=("run.csv", write_csv(bench.trace(order))))
     if "Confirm the names" in visitor.text():
         visitor.accept("confirm-peaks")
     return visitor.run_id

@@ -7,7 +7,8 @@ from urllib.parse import quote
 
 import pytest
 
-from tests.web.visitor import NAMES, Visitor, as_csv, entered
+from edge.formats.csv_writer import write_csv
+from tests.web.visitor import NAMES, Visitor, entered
 from tests.workbench import DIESEL
 
 
@@ -66,7 +67,7 @@ def test_a_mistyped_mass_is_corrected_and_the_trail_says_how(visitor, diesel):
     assert "Reason" in visitor.send("entries", {"mass_g": "1,05", "reason": ""}).problem
     visitor.accept("entries", {"reason": "Typo"})
     assert float(visitor.result("mah")) == pytest.approx(before / 1.05, abs=0.05)
-    assert "Entries corrected Sample mass: 1 g Sample mass: 1.05 g Typo" in visitor.text(".audit")
+    assert "Entries corrected Before Sample mass: 1 g After Sample mass: 1.05 g Reason Typo" in visitor.text(".audit")
 
 
 def test_every_kind_of_edit_is_put_in_words(bench):
@@ -117,7 +118,7 @@ def test_a_result_is_compared_with_a_duplicate_and_another_laboratory(visitor, d
 
 
 def test_an_import_says_what_it_assumed_and_refuses_what_it_cannot_read(visitor, diesel):
-    bare = as_csv(diesel.trace(DIESEL)).partition(b"\n")[2]
+    bare = write_csv(diesel.trace(DIESEL)).partition(b"\n")[2]
     assert visitor.open("/import").send("import", entered(DIESEL), file=("notes.txt", b"no numbers")).problem
     assert visitor.form("import")["sample"].value == "Tank 7"
     visitor.accept("import", file=("old.csv", bare))
@@ -129,7 +130,7 @@ def test_the_history_is_searched_and_a_selection_exported(visitor, diesel):
     kept, _ = diesel.add(sample="Проба №5"), diesel.add(sample="Other")
 
     def found(query):
-        return visitor.open(f"/runs?{query}").texts("td.name")
+        return visitor.open(f"/runs?{query}").texts("td.name a")
 
     assert found(f"text={quote('проба')}") == [f"#{kept.id} Проба №5"]
     assert len(found("state=valid&method=en12916")) == 2

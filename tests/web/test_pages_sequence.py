@@ -18,7 +18,7 @@ def add(visitor, *names):
 
 
 def listed(visitor):
-    return [text.partition(" ")[2] for text in visitor.open("/sequence").texts("td.name")]
+    return [text.partition(" ")[2] for text in visitor.open("/sequence").texts("td.name a")]
 
 
 def test_runs_are_typed_changed_moved_and_removed(visitor, lab):
@@ -54,6 +54,7 @@ def test_tables_are_read_as_people_save_them_and_a_bad_row_adds_nothing(visitor)
     book.save(saved)
     visitor.accept("table", file=("day.xlsx", saved.getvalue()))
     assert listed(visitor) == ["Проба №5", "Бак 2", "柴油"]
+    assert "Sample mass: 0.98 g" in visitor.texts("td.name")[1]
 
 
 def test_a_failed_check_pauses_it_on_every_page_until_someone_goes_on(visitor, diesel):

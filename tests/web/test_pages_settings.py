@@ -29,7 +29,7 @@ def test_the_laboratory_is_described(visitor):
     visitor.open("/settings")
     assert "longer than" in visitor.send("laboratory", {"name": "Depot 3", "address": "x" * 201}).problem
     visitor.accept("laboratory", {"address": "Omsk"})
-    assert newest_change(visitor).endswith("Laboratory: Depot 3 Address: Omsk")
+    assert newest_change(visitor).endswith("Laboratory: Depot 3 · Address: Omsk")
 
 
 def test_the_clock_is_confirmed(visitor, monkeypatch):
@@ -101,7 +101,7 @@ def test_accounts_are_added_and_an_operator_sees_no_way_to_approve(admin, diesel
     admin.open("/settings/accounts")
     assert "password needs" in admin.send("new", {"name": "李", "role": "operator", "password": "1"}).problem
     admin.accept("new", {"password": PASSWORD})
-    assert newest_change(admin).endswith("Name, as protocols show it: 李 Role: Operator")
+    assert newest_change(admin).endswith("Name, as protocols show it: 李 · Role: Operator")
 
     operator = Visitor(diesel.lab).open(f"/runs/{diesel.add().id}")
     assert "wrong" in operator.send("sign-in", {"name": "李", "password": "guess"}).problem

@@ -114,8 +114,3 @@ def entered(order):
 
 def as_typed(value):
     return str(value).lower() if isinstance(value, bool) else str(value)
-
-
-def as_csv(trace):
-    rows = zip(trace.time_s.tolist(), trace.signal.tolist(), strict=True)
-    return ("Time (s),Signal (mV)\n" + "".join(f"{time_s:.3f},{level:.6f}\n" for time_s, level in rows)).encode()

@@ -7,6 +7,7 @@ from methods.messages import say
 from web.context import lab, who
 from web.guard import STOP, needs
 from web.overview import overview
+from web.pages.choosing import chosen_method_id
 from web.stopping import stop_heaters
 from web.submissions import action, entries, notify
 
@@ -15,7 +16,8 @@ routes = Blueprint("instrument", __name__, url_prefix="/instrument")
 
 @routes.get("")
 def page() -> str:
-    return render_template("instrument.html", autotune_fields=autotune_fields(overview().status))
+    fields = autotune_fields(overview().status)
+    return render_template("instrument.html", autotune_fields=fields, last_method_id=chosen_method_id())
 
 
 @routes.get("/zones")

@@ -1,12 +1,16 @@
 """The queue of runs."""
 
+from collections.abc import Sequence
+
 from flask import Blueprint, render_template, request, url_for
 
 from edge.lab.sequence import OPTION_FIELDS
 from edge.lab.sequence_file import read_sequence
+from edge.store.records import QueueItem
 from methods.fields import Values
 from methods.messages import say
-from web.context import lab, who
+from methods.method import SAMPLE_DETAILS, SAMPLE_NAME
+from web.context import lab, who, wording
 from web.files import uploaded
 from web.guard import takes_files
 from web.pages.choosing import choose
@@ -92,4 +96,18 @@ def _queue() -> Values:
     points = {(item.method, item.role, item.fields["sample"]) for item in items if "sample" in item.fields}
     repeating = lab().sequence.state().next_round_s is not None
     monitored = [run for point in sorted(points) if repeating for run in lab().store.runs.named(*point, 1)]
-    return {"items": items, "runs": runs, "monitored": monitored, "names": lab().catalogue.names()}
+    names = lab().catalogue.names()
+    return {"items": items, "runs": runs, "entries": _entries(items), "monitored": monitored, "names": names}
+
+
+def _entries(items: Sequence[QueueItem]) -> dict[int, str]:
+    """In one line each, so that an imported table can be checked at a glance."""
+    asked = {}
+    for method_id in {item.method for item in items} & set(lab().catalogue.ids()):
+        method, setup = lab().catalogue.get(method_id)
+        for role in method.roles(setup.settings):
+            asked[method_id, role.key] = [field for field in role.fields if field not in (SAMPLE_NAME, *SAMPLE_DETAILS)]
+    return {
+        item.id: wording().inline(wording().entries(asked.get((item.method, item.role), ()), item.fields))
+        for item in items
+    }

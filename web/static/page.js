@@ -44,11 +44,13 @@ for (const button of all("[data-add-row]")) {
   button.onclick = () => addRow(button.closest("[data-rows]")).querySelector("[name]").focus();
 }
 
-// What was typed outlives a reload, until it is sent.
+// What was typed outlives a reload, until it is sent. On a later visit it would pass for what is stored.
+const revisited = performance.getEntriesByType("navigation")[0]?.type === "navigate";
 for (const form of all("form[data-keep]")) {
   const subject = ["method", "role"].map((name) => form.querySelector(`[type=hidden][name=${name}]`)?.value);
   const key = ["typed", form.getAttribute("action"), ...subject].join("/");
   const property = (input) => (input.type === "checkbox" ? "checked" : "value");
+  if (revisited) sessionStorage.removeItem(key);
   const typed = JSON.parse(sessionStorage.getItem(key)) ?? {};
   for (const [name, value] of Object.entries(typed)) {
     const [path, row] = name.split(".");

@@ -124,7 +124,9 @@ export class Viewer {
       if (series.length) painter.areas(series, drawing, this.selected);
       [...this.#overlays.values()].forEach((colour, index) => painter.trace(outlines[index + 1], colour));
       painter.trace(outlines[0]);
-      painter.markers(drawing.markers);
+      // Cuts that a run has not reached yet wait together at its end.
+      const apart = (one) => drawing.markers.every((other) => other === one || other.time_s !== one.time_s);
+      painter.markers(this.#live ? drawing.markers.filter(apart) : drawing.markers);
       if (series.length) painter.names(series, drawing);
       for (const time of [this.#cursor, this.#gesture?.sweptFrom]) if (time != null) painter.cursor(time);
       painter.handles(this.handles);

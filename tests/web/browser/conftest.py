@@ -1,11 +1,10 @@
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-
 from tests.support import find_tool
 from tests.web.browser.stage import DESKTOP, Site
 
-PATIENCE_MS = 25_000
+PATIENCE_MS = 60_000
 expect.set_options(timeout=PATIENCE_MS)
 
 

@@ -6,7 +6,8 @@ import threading
 from playwright.sync_api import expect
 from werkzeug.serving import make_server
 
-from tests.web.visitor import application, as_csv, as_typed, entered, flat
+from edge.formats.csv_writer import write_csv
+from tests.web.visitor import application, as_typed, entered, flat
 
 BENCH_SCREEN, PHONE, DESKTOP = (
     {"width": width, "height": height} for width, height in ((800, 480), (360, 740), (1280, 800))
@@ -65,7 +66,7 @@ def unfold(page, words):
 def import_run(page, order, trace):
     page.goto(f"/import?method={order['method']}&role={order.get('role', 'sample')}")
     fill(page, "import", entered(order))
-    page.set_input_files("[type=file]", {"name": "run.csv", "mimeType": "text/csv", "buffer": as_csv(trace)})
+    page.set_input_files("[type=file]", {"name": "run.csv", "mimeType": "text/csv", "buffer": write_csv(trace)})
     press(page, "Import")
 
 

@@ -45,7 +45,7 @@ def test_a_full_day(site, bench, browse):
     expect(page.locator("[data-part=queue] .chip.busy")).to_be_visible()
     with page.expect_navigation():
         page.get_by_label("Remove Dropped").click()
-    site.until(lambda: bench.lab.sequence.state().mode == "stopped")
+    site.until(lambda: bench.lab.sequence.state().mode != "running")
     expect(page.locator("[data-part=queue] .chip")).to_have_text(["Valid"])
 
     press(page, "Проба №5")

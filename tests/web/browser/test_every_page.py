@@ -99,7 +99,7 @@ def test_a_run_is_queued_by_keys_alone(busy, page):
                 break
         page.keyboard.type(text)
     page.keyboard.press("Enter")
-    expect(page.locator("td.name").last).to_contain_text("<b>x</b> by keys")
+    expect(page.locator("td.name a").last).to_contain_text("<b>x</b> by keys")
 
 
 def test_names_stay_text_where_scripts_put_them(site, diesel, browse):
@@ -113,6 +113,9 @@ def test_names_stay_text_where_scripts_put_them(site, diesel, browse):
     page.goto("/sequence")
     fill(page, "add", {"sample": NAMES[-1]})
     diesel.lab.sequence.add([{**DIESEL, "sample": name} for name in NAMES], "Ivanova")
-    expect(page.locator("td.name")).to_have_text([f"{number}. {name}" for number, name in enumerate(NAMES, 1)])
+    expect(page.locator("td.name a")).to_have_text([f"{number}. {name}" for number, name in enumerate(NAMES, 1)])
     page.reload()
     expect(page.locator("#form-add [name=sample]")).to_have_value(NAMES[-1])
+    page.goto("/runs")
+    page.goto("/sequence")
+    expect(page.locator("#form-add [name=sample]")).to_have_value("")

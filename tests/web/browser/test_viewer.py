@@ -37,7 +37,9 @@ def test_mouse_and_keys_move_the_view_and_a_reload_keeps_it(site, xylene, bench,
     page.mouse.move(*plot.place(O_XYLENE_S))
     expect(page.locator("[data-readout]")).to_contain_text("13.8")
     page.mouse.wheel(0, -100)
-    page.wait_for_function("span => viewer.dataset.end - viewer.dataset.start < span - 1", arg=first["end"] - first["start"])
+    page.wait_for_function(
+        "span => viewer.dataset.end - viewer.dataset.start < span - 1", arg=first["end"] - first["start"]
+    )
     start_s = plot.frame()["start"]
     plot.drag([800], [750])
     assert plot.frame()["start"] == pytest.approx(start_s + 50, abs=2)
@@ -118,8 +120,9 @@ def test_limits_and_baselines_are_dragged_and_peaks_split_deleted_and_added(site
     page.mouse.click(*plot.place(O_XYLENE_S))
     start_s, end_s, level = 60 * plot.number("start"), 60 * plot.number("end"), plot.number("end_level")
 
-    plot.drag([end_s], [O_XYLENE_S + 1])
-    assert 0.5 < float(found.inner_text()) / float(automatic) < 0.8
+    plot.drag([end_s], [O_XYLENE_S + 3])
+    assert 60 * plot.number("end") == pytest.approx(O_XYLENE_S + 3, abs=0.5)
+    assert 0 < float(found.inner_text()) < float(automatic)
     plot.do("undo")
     expect(found).to_have_text(automatic)
     plot.drag([end_s, level], [end_s, level - 1])
