@@ -1,5 +1,6 @@
 """`peakpi recover`."""
 
+import logging
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -22,6 +23,8 @@ def command(folder: Path, next_protocol: int | None) -> int:
     Exit status: 0 done, 1 done but for a journal that cannot be read, 2 nothing done.
     """
     require_data(folder)
+    # A run that cannot be evaluated is to be expected here, and its page says so.
+    logging.getLogger("edge.lab.intake").disabled = True
     recovered = recover(folder, user_name(), next_protocol, with_progress)
     for line in _report(recovered):
         click.echo(line)

@@ -11,6 +11,7 @@ from methods.messages import Message, say
 
 _CUT = say("The recording stopped without warning, as in a power cut.")
 _DAMAGED = say("Part of the raw data is damaged.")
+_LONGEST_WAIT_S = 7 * 86400
 
 
 def summarise(journal: Journal | None, sha256: str, remarks: Sequence[Message] = ()) -> tuple[RunStatus, Recording]:
@@ -29,10 +30,16 @@ def summarise(journal: Journal | None, sha256: str, remarks: Sequence[Message] =
         points=len(journal.trace),
         conditions=header.plan.conditions,
         second_hand=header.source is None,
-        clock_set=header.plan.clock_set,
+        clock_set=header.plan.clock_set and not _clock_jumped(journal),
         deviations=(*_deviations(journal), *remarks),
         ended_because=reason,
     )
+
+
+def _clock_jumped(journal: Journal) -> bool:
+    """Between the start, when the clock was judged, and the injection, which dates the run."""
+    waited_s = journal.injection.wall_time - journal.header.wall_time if journal.injection else 0.0
+    return not -60 < waited_s < _LONGEST_WAIT_S
 
 
 def _deviations(journal: Journal) -> Iterator[Message]:

@@ -1,38 +1,31 @@
 """Making the records anew from the journals, when the database is lost and there is no backup."""
 
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import closing, suppress
+from collections.abc import Collection, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
-import msgspec
 from msgspec.structs import replace
 
-from edge.lab.accounts import Account
-from edge.lab.catalogue import default_setup, method_of
-from edge.lab.credentials import Token
+from edge.lab.catalogue import default_setup
 from edge.lab.lab import Lab
-from edge.lab.publishing.settings import Broker
+from edge.lab.stored_settings import ALL_SETTINGS, garbled_settings, is_lasting, read_setting
+from edge.lab.verifying import Progress
 from edge.realtime.client import RealtimeClient
 from edge.realtime.journal.reader import read_journal
 from edge.realtime.journal.records import journal_path
 from edge.realtime.messages import RunPlan
 from edge.store import numbering
-from edge.store.database import Damaged, Database, decode, salvage
+from edge.store.database import Damaged, Database, salvage
 from edge.store.folder import drafting, journal_keys, journals_folder, swap_in
 from edge.store.records import Setup
 from edge.store.store import DATABASE_NAME
 from edge.supervisor.claims import claim_data
 from methods.custom import build_method
 from methods.fields import Values
-from methods.messages import InputError, say, verbatim
+from methods.messages import InputError, say
 from methods.standards import STANDARDS
 
-Progress = Callable[[Sequence[Any]], Iterable[Any]]
-
-# The settings that are taken from a damaged database, as far as they can be read, by the start of their name.
-_SALVAGED: dict[str, Any] = {"account": Account, "token": Token, "laboratory": Values, "mqtt": Broker, "setup": Setup}
 _REMARK = say("The run was recovered from its journal: any correction made to it before is lost.")
 
 
@@ -45,6 +38,16 @@ class Recovered:
     account_count: int = 0
     next_serial: int = 1
     set_aside: Path | None = None
+
+
+@dataclass
+class _Survey:
+    """What the journals hold. `newest` and `compounds` are by method."""
+
+    keys: list[str] = field(default_factory=list)
+    unreadable: list[str] = field(default_factory=list)
+    newest: dict[str, RunPlan] = field(default_factory=dict)
+    compounds: dict[str, Values] = field(default_factory=dict)
 
 
 def recover(folder: Path, who: str, next_serial: int | None = None, progress: Progress = iter) -> Recovered:
@@ -65,11 +68,11 @@ def recover(folder: Path, who: str, next_serial: int | None = None, progress: Pr
 def _is_sound(path: Path) -> bool:
     """A newer format, or a disk that is full, is no damage: those raise InputError."""
     try:
-        with closing(Database(path, read_only=True)) as database:
+        with closing(Database(path, read_only=True)) as database, database.explaining():
             database.check(indexes=True)
+            return not garbled_settings(database)
     except Damaged:
         return False
-    return True
 
 
 def _enter_all(place: Path, folder: Path, who: str, next_serial: int | None, progress: Progress) -> Recovered:
@@ -83,44 +86,45 @@ def _enter_all(place: Path, folder: Path, who: str, next_serial: int | None, pro
         if recovered.rebuilt or next_serial:
             serial = numbering.go_on(store.database, folder / DATABASE_NAME, next_serial)
             store.audit.add(lab.clock.stamp(who), say("Protocol numbers go on at {number}", number=serial))
-        keys = sorted(key for key in journal_keys(folder) if not store.runs.has_key(key))
-        plans = _plans(folder, keys, recovered.unreadable)
-        recovered.undefined_methods = _provide_methods(lab, plans, recovered.rebuilt)
-        for plan in progress(plans):
-            _enter(lab, plan.key)
-        recovered.run_count, recovered.account_count = len(plans), len(lab.accounts.all())
+        survey = _survey(folder, sorted(key for key in journal_keys(folder) if not store.runs.has_key(key)))
+        recovered.undefined_methods = _provide_methods(lab, survey, recovered.rebuilt)
+        for key in progress(survey.keys):
+            _enter(lab, key)
+        recovered.run_count, recovered.unreadable = len(survey.keys), survey.unreadable
+        recovered.account_count = len(lab.accounts.all())
         recovered.next_serial = numbering.next_serial(store.database)
     return recovered
 
 
 def _salvage_settings(lab: Lab, damaged: Path) -> None:
-    for name, body in salvage(damaged, "SELECT CAST(name AS TEXT), CAST(body AS BLOB) FROM documents"):
-        group, _, rest = str(name).partition("/")
-        with suppress(InputError, LookupError, TypeError, ValueError, msgspec.MsgspecError):
-            document = decode(body, _SALVAGED[group])
-            if isinstance(document, Setup):
-                method_of(rest, document).read_settings(document.settings)
-                # Run numbers come back as they were, but a wrong blank would spoil results unseen.
-                document = replace(document, blank_run_id=None)
-            lab.store.documents.put(name, document)
+    for name, setting in filter(None, (read_setting(*row) for row in salvage(damaged, ALL_SETTINGS))):
+        if isinstance(setting, Setup):
+            # Run numbers nearly always come back as they were, but a wrong blank would spoil results unseen.
+            setting = replace(setting, blank_run_id=None)
+        if is_lasting(name):
+            lab.store.documents.put(name, setting)
 
 
-def _plans(folder: Path, keys: Sequence[str], unreadable: list[str]) -> list[RunPlan]:
-    plans = []
+def _survey(folder: Path, keys: Sequence[str]) -> _Survey:
+    survey = _Survey()
     for key in keys:
         try:
-            plans.append(replace(read_journal(journal_path(folder, key)).header.plan, key=key))
+            plan = read_journal(journal_path(folder, key)).header.plan
         except (InputError, OSError) as error:
-            unreadable.append(str(error))
-    return plans
+            survey.unreadable.append(str(error))
+            continue
+        survey.keys.append(key)
+        survey.newest[plan.method] = plan
+        survey.compounds.setdefault(plan.method, {}).update(plan.fields.get("amounts", {}))
+    return survey
 
 
-def _provide_methods(lab: Lab, plans: Sequence[RunPlan], rebuilt: bool) -> list[str]:
+def _provide_methods(lab: Lab, survey: _Survey, rebuilt: bool) -> list[str]:
     """A run can be shown only under its method. Gives the ids of those whose definition had to be stood in for."""
     undefined = []
-    for method_id, newest in {plan.method: plan for plan in plans}.items():
+    for method_id, newest in survey.newest.items():
         if method_id not in lab.catalogue.ids():
-            lab.catalogue.put(method_id, _stand_in([plan for plan in plans if plan.method == method_id]))
+            lab.catalogue.put(method_id, _stand_in(newest, survey.compounds[method_id]))
             undefined.append(method_id)
         elif rebuilt and method_id in STANDARDS:
             standard, setup = lab.catalogue.get(method_id)
@@ -129,23 +133,19 @@ def _provide_methods(lab: Lab, plans: Sequence[RunPlan], rebuilt: bool) -> list[
     return undefined
 
 
-def _stand_in(plans: Sequence[RunPlan]) -> Setup:
+def _stand_in(newest: RunPlan, compounds: Collection[str]) -> Setup:
     """It has every role that an own method can have, and no calibration, so it gives no valid result."""
-    newest = plans[-1]
-    keys = dict.fromkeys(key for plan in plans for key in plan.fields.get("amounts", ())) or ["compound"]
     definition = {
         "id": newest.method,
         "title": f"{newest.method} (?)",
         "quantitation": "external_standard",
         "unit": "?",
-        "compounds": [{"key": key} for key in keys],
+        "compounds": [{"key": key} for key in compounds or ["compound"]],
     }
     try:
         method = build_method(definition)
-    except InputError:
-        raise InputError(
-            verbatim("names a method that PeakPi cannot have made: move it away"), place=newest.key
-        ) from None
+    except InputError as error:
+        raise error.within(f"{newest.key}.journal") from None
     return replace(default_setup(method), conditions=newest.conditions, definition=method.definition)
 
 

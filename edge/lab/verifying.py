@@ -19,10 +19,11 @@ from edge.lab.clock import Clock
 from edge.lab.differences import differences
 from edge.lab.evaluating import Evaluating
 from edge.lab.specifications import Specifications
+from edge.lab.stored_settings import garbled_settings
 from edge.lab.traces import Traces
 from edge.store.database import Damaged, Database, decode, encode
 from edge.store.folder import journal_keys
-from edge.store.records import Protocol, StoredCalibration, StoredResult
+from edge.store.records import Protocol, Run, StoredCalibration, StoredResult
 from edge.store.schema import MIGRATIONS
 from edge.store.store import DATABASE_NAME, Store
 from methods.messages import InputError, verbatim
@@ -93,7 +94,7 @@ class _Verifier:
         try:
             yield
         except _UNREADABLE_OR_SENSELESS as error:
-            cause = error if isinstance(error, InputError) else f"cannot be read ({error or type(error).__name__})"
+            cause = error if isinstance(error, InputError) else f"cannot be read ({str(error) or type(error).__name__})"
             self._found.problems.append(f"{subject}: {cause}")
 
     def _audit_trail(self) -> None:
@@ -106,8 +107,7 @@ class _Verifier:
     def _loose_ends(self) -> None:
         for table, parent in {(row[0], row[2]) for row in self._db.execute("PRAGMA foreign_key_check")}:
             self._found.problems.append(f"database: there are {table} whose {parent} are gone")
-        for row in self._db.execute("SELECT name FROM documents WHERE NOT json_valid(body)"):
-            self._found.problems.append(f"setting {row[0]}: cannot be read")
+        self._found.problems += [f"setting {name}: cannot be read" for name in garbled_settings(self._db)]
         with self._about("sequence"):
             self._store.queue.items()
         for key in sorted(key for key in journal_keys(self._store.folder) if not self._store.runs.has_key(key)):
@@ -128,6 +128,15 @@ class _Verifier:
             entered = [entry.new for entry in self._store.audit.of_runs([run_id]) if isinstance(entry.new, dict)]
             if any(new.get("sha256", recording.sha256) != recording.sha256 for new in entered):
                 raise _wrong("its raw data's hash is not the one in the audit trail")
+            if not self._is_listed_rightly(run):
+                raise _wrong("the history does not list it as its result and its entries have it")
+
+    def _is_listed_rightly(self, run: Run) -> bool:
+        revision, result = self._store.runs.revision(run.id), self._store.results.newest(run.group_id)
+        judged = result.outcome if result and any(at.run_id == run.id for at in result.runs) else None
+        entered = revision.fields.get("sample", ""), bool(revision.excluded_because)
+        valid = judged.valid if judged and judged.complete else None
+        return (run.sample, run.excluded, run.valid) == (*entered, valid)
 
     def _calibration(self, row_id: int) -> None:
         method_id, version, body = self._row("SELECT method, version, body FROM calibrations", row_id)

@@ -35,6 +35,7 @@ _LEFT_OUT = {"admin-code", "realtime.sock", "mock", "lost+found", SET_ASIDE, MAN
 _LEFT_OUT |= set(database_files(DATABASE_NAME))
 # A run under way must not find the disk filled by the backup's copy of the database.
 _SPARE_BYTES = 16 << 20
+_DRAFT_PREFIX = ".peakpi-"
 _SEALED = """SELECT id, key, json_extract(body, '$.sha256') AS sha256
     FROM runs JOIN recordings ON run_id = id WHERE json_valid(body) AND sha256 != '' ORDER BY id"""
 
@@ -70,7 +71,7 @@ class Backup:
         self._folder = folder
         self._files: dict[str, Member] = {}
         self.unsound_run_ids: list[int] = []  # their raw data is missing or has changed; known after `chunks`
-        with tempfile.TemporaryDirectory(prefix=".peakpi-", dir=scratch) as place:
+        with tempfile.TemporaryDirectory(prefix=_DRAFT_PREFIX, dir=scratch) as place:
             copy = Path(place) / DATABASE_NAME
             with closing(Database(folder / DATABASE_NAME, read_only=True)) as database:
                 _require_room(scratch, database.size_bytes + _SPARE_BYTES)
@@ -138,6 +139,12 @@ def write_backup(folder: Path, target: Path) -> Backup:
     return backup
 
 
+def clear_scratch(scratch: Path) -> None:
+    """Of a copy that a power cut left there. No backup may be using the folder."""
+    for path in scratch.glob(f"{_DRAFT_PREFIX}*"):
+        shutil.rmtree(path, ignore_errors=True)
+
+
 def _check_target(folder: Path, target: Path) -> None:
     if target.resolve().is_relative_to(folder.resolve()):
         problem = "is inside the data folder: write the backup elsewhere, best to another disk"
@@ -159,7 +166,7 @@ def _is_backup(path: Path) -> bool:
 
 
 def _write_whole(target: Path, chunks: Iterable[bytes]) -> None:
-    descriptor, draft = tempfile.mkstemp(prefix=".peakpi-", suffix=".part", dir=target.parent)  # for its owner only
+    descriptor, draft = tempfile.mkstemp(prefix=_DRAFT_PREFIX, suffix=".part", dir=target.parent)  # for its owner only
     try:
         with open(descriptor, "wb") as file:
             file.writelines(chunks)

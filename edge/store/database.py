@@ -75,7 +75,8 @@ class Database:
         except sqlite3.OperationalError as error:
             # Without a code of the file or the system, it is the contents that make no sense.
             if getattr(error, "sqlite_errorcode", sqlite3.SQLITE_ERROR) == sqlite3.SQLITE_ERROR:
-                raise self._damaged(str(error)) from None
+                # What follows would quote a row, which may be an account.
+                raise self._damaged(str(error).partition(" with text")[0]) from None
             message = say(
                 "The database cannot be opened ({cause}). "
                 "Check that its folder is writable and the disk is not full, then start PeakPi again.",

@@ -9,6 +9,7 @@ from msgspec import Meta, Struct
 from edge.realtime.files import write_atomically
 from edge.store.database import Database, salvage
 from edge.store.documents import Documents
+from edge.store.folder import SET_ASIDE
 from methods.messages import InputError, verbatim
 
 NOTE_NAME = "protocols.json"
@@ -28,8 +29,11 @@ def next_serial(database: Database) -> int:
 
 def go_on(database: Database, replaced: Path, asked: int | None) -> int:
     """Makes `database` number on after the one at `replaced`, as far as that can be known, or from `asked`."""
-    issued = [row[0] for row in salvage(replaced, "SELECT max(serial) FROM protocols")]
-    last = max(_remembered(replaced.parent), *(one for one in issued if isinstance(one, int) and one < MOST_SERIAL), 0)
+    folder = replaced.parent
+    issued = [row[0] for row in salvage(replaced, f"SELECT max(serial) FROM protocols WHERE serial < {MOST_SERIAL}")]
+    # A restore that was cut short may have set the note aside already.
+    noted = map(_remembered, (folder, *folder.glob(f"{SET_ASIDE}/*")))
+    last = max([*noted, *(serial for serial in issued if isinstance(serial, int))])
     least = max(next_serial(database), last + 1)
     if asked is not None and asked < least:
         text = f"protocols up to {least - 1} have been issued already: give {least} or more, or leave this out"

@@ -138,9 +138,7 @@ class Life:
 
     def _sequence(self):
         van = self.van
-        van.request(
-            "PUT", "/api/v1/sequence/options", '{"pause_on_failure": false}', {"Content-Type": "application/json"}
-        )
+        van.api("/sequence/options", {"pause_on_failure": False}, "PUT")
         ids = van.ok("/sequence/items", {"items": [ORDER] * 20})["ids"]
         self._promises.append(lambda: set(ids) <= {item["id"] for item in van.ok("/sequence")["items"]})
         van.ok("/sequence/start", {})
@@ -227,10 +225,11 @@ class Life:
         assert outcome == "interrupted"
         self.tally["runs interrupted"] += 1
         times_s = van.times_s(run_id) if van.ok(f"/runs/{run_id}")["points"] else [0.0]
-        lost_s = status.elapsed_s - times_s[-1]
+        # Sound records may follow a spoilt one, but the loss counts from the first gap.
+        gaps_s = (earlier for earlier, later in itertools.pairwise([0.0, *times_s]) if later - earlier > 0.015)
+        lost_s = status.elapsed_s - next(gaps_s, times_s[-1])
         self.most_lost_s = max(self.most_lost_s, lost_s)
         assert lost_s <= MOST_LOST_S
-        assert all(0 < later - earlier < 0.015 for earlier, later in itertools.pairwise(times_s))
         if len(times_s) > 1:
             assert van.ok(f"/runs/{run_id}/trace.cdf").startswith(b"CDF")
             assert len(van.request("GET", f"/live/runs/{run_id}/samples")[1]) == 16 * len(times_s)

@@ -123,9 +123,9 @@ class Van:
         is_json = response.headers.get_content_type() == "application/json"
         return response.status, json.loads(content) if is_json else content, response.headers
 
-    def api(self, path, body=None):
+    def api(self, path, body=None, method="POST"):
         """The status and the content. With a body it is a POST."""
-        sent = ("GET", None) if body is None else ("POST", json.dumps(body))
+        sent = ("GET", None) if body is None else (method, json.dumps(body))
         return self.request(sent[0], f"/api/v1{path}", sent[1], {"Content-Type": "application/json"})[:2]
 
     def ok(self, path, body=None):

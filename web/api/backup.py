@@ -6,12 +6,13 @@ from contextlib import suppress
 from flask import Blueprint, Response
 
 from edge.lab.errors import Conflict
-from edge.store.backup import Backup
+from edge.store.backup import Backup, clear_scratch
 from methods.messages import InputError, say
 from web.context import lab, who
 from web.guard import needs
 
 routes = Blueprint("api_backup", __name__)
+routes.record(lambda state: clear_scratch(state.app.extensions["lab"].store.folder))
 
 
 @routes.get("/backup.zip")
