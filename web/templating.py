@@ -57,21 +57,21 @@ def install(app: Flask) -> None:
         peak_remarks=lambda named: peak_remarks(named.peak, named.doubtful, wording()),
         this_page=lambda: request.full_path.rstrip("?") if request.method == "GET" else "/",
     )
-    filters: dict[str, Callable[..., object]] = dict(
-        t=words,
-        unit=lambda unit: translate_unit(unit, lang()),
-        figure=lambda text: figure(text, lang()),
-        fixed=lambda value, decimals: "—" if value is None else figure(round_to(value, decimals), lang()),
-        digits=lambda value, digits=4: "—" if value is None else wording().number(value, digits),
-        moment=lambda moment: wording().moment(moment),
-        duration=_duration,
-        zone=lambda name: words(zone_label(name)),
-        entry=_entry,
-        builtins=to_builtins,
-        of=lambda key, table: table[key],
-        part=_part,
-        sentence=lambda message: wording().sentence(message),
-    )
+    filters: dict[str, Callable[..., object]] = {
+        "t": words,
+        "unit": lambda unit: translate_unit(unit, lang()),
+        "figure": lambda text: figure(text, lang()),
+        "fixed": lambda value, decimals: "—" if value is None else figure(round_to(value, decimals), lang()),
+        "digits": lambda value, digits=4: "—" if value is None else wording().number(value, digits),
+        "moment": lambda moment: wording().moment(moment),
+        "duration": _duration,
+        "zone": lambda name: words(zone_label(name)),
+        "entry": _entry,
+        "builtins": to_builtins,
+        "of": lambda key, table: table[key],
+        "part": _part,
+        "sentence": lambda message: wording().sentence(message),
+    }
     environment.filters.update({name: _per_request(one) for name, one in filters.items()})
 
 

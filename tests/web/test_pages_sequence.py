@@ -1,8 +1,10 @@
 import io
+import re
 
 import openpyxl
 import pytest
 
+from tests.support import ROOT
 from tests.web.visitor import Visitor, entered
 from tests.workbench import DIESEL
 
@@ -55,6 +57,12 @@ def test_tables_are_read_as_people_save_them_and_a_bad_row_adds_nothing(visitor)
     visitor.accept("table", file=("day.xlsx", saved.getvalue()))
     assert listed(visitor) == ["Проба №5", "Бак 2", "柴油"]
     assert "Sample mass: 0.98 g" in visitor.texts("td.name")[1]
+
+
+def test_the_tables_in_the_manual_are_read(visitor):
+    for table in re.findall(r"```csv\n(.*?)```", (ROOT / "docs/operating.md").read_text(encoding="utf-8"), re.DOTALL):
+        visitor.accept("table", file=("day.csv", table.encode()))
+    assert listed(visitor) == ["System check SCS1", "Calibration standard", "Tank 7", "Бак 7"]
 
 
 def test_a_failed_check_pauses_it_on_every_page_until_someone_goes_on(visitor, diesel):

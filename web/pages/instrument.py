@@ -37,6 +37,7 @@ def heaters_off() -> None:
 @action
 def acknowledge() -> None:
     lab().acquisition.acknowledge(who())
+    notify(say("Acknowledged. The heaters stay off for now, and a fault whose cause remains comes back."))
 
 
 @routes.post("/standby")

@@ -57,4 +57,5 @@ def test_five_live_views_leave_the_server_free_and_a_fault_reaches_them_all(demo
     instrument.clear_fault("oven", "open")
     expect(page.locator(".readings")).to_contain_text(re.compile(r"\d °C"))
     press(page, "Acknowledge")
+    expect(page.locator("main")).to_contain_text("The heaters stay off")
     expect(pages[0].locator("header .state")).to_have_text("Idle")
