@@ -66,7 +66,16 @@ class Acquisition:
         # A bad field is named even while the instrument is busy or silent.
         self._intake.order(raw)
         self.follow()
-        return self.start_now(raw, who)
+        run = None
+        try:
+            with self._store.transaction():
+                run = self.start_now(raw, who)
+        except sqlite3.Error:
+            # The instrument took the run but the disk did not. Whoever is told so expects nothing to be heating.
+            if run:
+                self._controls.heaters_off()
+            raise
+        return run
 
     def start_now(
         self, raw: Mapping[str, Any], who: str, *, inject_when_ready: bool = False, unless_halted: bool = False

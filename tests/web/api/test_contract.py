@@ -2,6 +2,7 @@
 
 import io
 import json
+import sqlite3
 import threading
 import tomllib
 import zipfile
@@ -118,6 +119,17 @@ def test_a_bad_field_or_body_starts_and_changes_nothing(api, lab):
     api.post("/runs", None, 415, data=DIESEL)
     assert everything_stored(lab) == before
     assert [zone["setpoint_c"] for zone in api.get("/status")["zones"] if zone["setpoint_c"]] == []
+
+
+def test_a_start_that_cannot_be_stored_leaves_nothing_heating(api, bench):
+    def refuse_commit(action, statement, *_):
+        return sqlite3.SQLITE_DENY if (action, statement) == (sqlite3.SQLITE_TRANSACTION, "COMMIT") else 0
+
+    bench.lab.store.database.execute("SELECT 1").connection.set_authorizer(refuse_commit)
+    assert api.send("POST", "/runs", DIESEL).status_code >= 500
+    bench.instrument.run_for(5)
+    assert bench.instrument.status().state == "idle"
+    assert not any(zone.setpoint_c for zone in bench.instrument.status().zones)
 
 
 def test_a_run_is_injected_lengthened_and_finished(api, bench):
