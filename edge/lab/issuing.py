@@ -140,7 +140,7 @@ class Issuing:
             for one, recording, revision in zip(runs, recordings, revisions, strict=True)
         ]
         stamp = protocol.stamp if protocol else self._clock.stamp("")
-        used = CalibrationUsed(basis.calibration, str(basis.version), basis.calibrated_at, basis.simulated)
+        used = CalibrationUsed(basis.calibration, basis.version, basis.calibrated_at, basis.simulated)
         return Report(
             method=method,
             role=method.role(run.role, settings),

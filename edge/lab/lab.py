@@ -65,10 +65,11 @@ class Lab:
         recovered = False
         while not stopping.wait(_RETRY_S if self.trouble else _TICK_S):
             try:
-                self.tick()
+                # First, or the sequence would repeat a run that only its journal knows of.
                 if not recovered:
                     self.acquisition.adopt_strays()
                     recovered = True
+                self.tick()
                 self.trouble = None
             except Exception as error:
                 if self.trouble is None:

@@ -14,7 +14,7 @@ from edge.lab.intake import Intake
 from edge.lab.review import Review
 from edge.realtime.client import Unreachable
 from edge.realtime.messages import Busy, Status
-from edge.store.records import QueueItem
+from edge.store.records import QueueItem, Run
 from edge.store.store import Store
 from methods.fields import Field, Values, validate
 from methods.messages import InputError, Message, say
@@ -43,6 +43,7 @@ class SequenceState(Struct, frozen=True, kw_only=True):
     round_started_s: float = 0.0
     unchecked_run_id: int | None = None
     made_standards: bool = False
+    newest_run_id: int = 0  # when it last started, or started a run
 
     @property
     def next_round_s(self) -> float | None:
@@ -133,7 +134,9 @@ class Sequencer:
             if state.mode == "stopped" or state.boot_id != status.boot_id:
                 state = replace(state, round_started_s=status.uptime_s)
             self._acquisition.halted = False
-            self._put(replace(state, mode="running", reason=None, operator=who, boot_id=status.boot_id))
+            newest = self._store.runs.newest()
+            state = replace(state, boot_id=status.boot_id, newest_run_id=newest.id if newest else 0)
+            self._put(replace(state, mode="running", reason=None, operator=who))
             self._note(say("Sequence started"), who)
 
     def pause(self, who: str, reason: Message = say("Paused by the operator.")) -> None:
@@ -148,6 +151,7 @@ class Sequencer:
         if self.state().mode == "stopped":
             return
         with self._store.transaction():
+            self._claim_recovered_run()
             if self._store.runs.under_way() and not self._acquisition.halted:
                 return
             reason = self._check_last_run() or self._obstacle(status)
@@ -218,14 +222,31 @@ class Sequencer:
         return None
 
     def _start(self, item: QueueItem, state: SequenceState) -> None:
-        raw = {"method": item.method, "role": item.role, **item.fields}
+        raw = _raw(item)
         calibrates = self._intake.order(raw).role.calibrates
         if not calibrates and state.made_standards and self._calibrating.is_being_made(item.method):
             self._calibrating.put_in_force(item.method, state.operator)
         by_valve = state.options["injection"] == "valve"
         run = self._acquisition.start_now(raw, state.operator, inject_when_ready=by_valve, unless_halted=True)
+        self._link(item, run, state, calibrates)
+
+    def _claim_recovered_run(self) -> None:
+        """A crash can fall between starting a run and noting it. A repeat would put later vials out of step."""
+        state, run = self.state(), self._store.runs.newest()
+        if state.mode != "running" or run is None or run.id <= state.newest_run_id:
+            return
+        recording = self._store.runs.recording(run.id)
+        item = next((item for item in self.items() if item.run_id is None), None)
+        entered = (run.method, run.role, self._store.runs.revision(run.id, 1).fields)
+        if item and (item.method, item.role, item.fields) == entered and not (recording and recording.second_hand):
+            self._link(item, run, state, self._intake.order(_raw(item)).role.calibrates)
+        else:
+            self._put(replace(state, newest_run_id=run.id))
+
+    def _link(self, item: QueueItem, run: Run, state: SequenceState, calibrates: bool) -> None:
         self._store.queue.update(replace(item, run_id=run.id))
-        self._put(replace(state, unchecked_run_id=run.id, made_standards=state.made_standards or calibrates))
+        made_standards = state.made_standards or calibrates
+        self._put(replace(state, unchecked_run_id=run.id, newest_run_id=run.id, made_standards=made_standards))
 
     def _queue_again(self, items: Sequence[QueueItem]) -> None:
         for item in items:
@@ -240,3 +261,7 @@ class Sequencer:
 
     def _note(self, what: Message, who: str, old: object = None, new: object = None) -> None:
         self._store.audit.add(self._clock.stamp(who), what, old=old, new=new)
+
+
+def _raw(item: QueueItem) -> Values:
+    return {"method": item.method, "role": item.role, **item.fields}

@@ -72,7 +72,7 @@ def _calibration(report: Report, words: Wording) -> Iterator[Block]:
     if not (used := report.calibration):
         yield Paragraph(words(say("No calibration was in force.")))
         return
-    entries = [(words(say("Calibration version")), used.version)] if used.version else []
+    entries = [(words(say("Calibration version")), str(used.version))] if used.version else []
     if used.made_at:
         entries.append((words(say("Date of calibration")), words.moment(used.made_at)))
     for curve in used.calibration.curves:
@@ -91,7 +91,9 @@ def _method(report: Report, words: Wording) -> list[tuple[str, str]]:
     entries = [(words(say("Method")), words(version))]
     if report.conditions:
         entries += condition_entries(report.conditions, words)
-    return entries + [entry for entry in words.entries(method.settings_form(report.settings), report.settings) if entry[1]]
+    return entries + [
+        entry for entry in words.entries(method.settings_form(report.settings), report.settings) if entry[1]
+    ]
 
 
 def condition_entries(conditions: Conditions, words: Wording) -> list[tuple[str, str]]:

@@ -38,7 +38,7 @@ class ReportedInjection:
 @dataclass(frozen=True)
 class CalibrationUsed:
     calibration: Calibration
-    version: str = ""
+    version: int = 0  # 0: a batch's own, which has no number
     made_at: datetime | None = None
     simulated: bool = False
 

@@ -125,6 +125,20 @@ def test_heaters_off_holds_the_rest_back(bench, sequence, between_runs):
     ]
 
 
+@pytest.mark.parametrize("away_s", [30, 900])
+def test_a_run_started_just_before_a_crash_is_not_repeated(bench, sequence, away_s):
+    queue(sequence, "a", "b")
+    sequence.start(WHO)
+    with pytest.raises(SystemExit), bench.lab.store.transaction():
+        bench.lab.tick()
+        raise SystemExit
+    bench.instrument.run_for(away_s)
+    bench.restart_web()
+    bench.lab.acquisition.adopt_strays()
+    until_it_halts(bench)
+    assert made(bench) == [("a", "done"), ("b", "done")]
+
+
 def test_after_a_power_cut_it_waits_for_a_person(bench, sequence):
     sequence.set_options({"repeat_every_min": 10, "pause_on_failure": False}, WHO)
     queue(sequence, "stack")

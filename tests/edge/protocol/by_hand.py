@@ -70,7 +70,7 @@ def report(sample="Tank 7", *, valid=True, complete=True, simulated=False, **cha
         settings=settings,
         fields=fields,
         injections=[ReportedInjection("run 1", trace, fields, datetime(2026, 3, 4, 9, 5), SHA256)],
-        calibration=CalibrationUsed(Calibration(complete=True, curves=(CURVE,)), "v17", datetime(2026, 1, 2, 8, 0)),
+        calibration=CalibrationUsed(Calibration(complete=True, curves=(CURVE,)), 1717, datetime(2026, 1, 2, 8, 0)),
         laboratory=Laboratory("Harbour Laboratory", "12 Quay Road"),
         number="2026-0041",
         conditions=method.conditions,

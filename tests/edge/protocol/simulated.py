@@ -59,7 +59,7 @@ def report_of(method_id):
             )
             for one in injections
         ],
-        calibration=CalibrationUsed(calibration_of(method_id, 0), "3", MORNING - timedelta(days=9)),
+        calibration=CalibrationUsed(calibration_of(method_id, 0), 3, MORNING - timedelta(days=9)),
         laboratory=Laboratory("Harbour Fuel Laboratory", "12 Quay Road, Tallinn", "lab@example.org"),
         number="2026-0041",
         conditions=method.conditions,

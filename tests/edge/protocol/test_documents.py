@@ -74,7 +74,7 @@ def test_it_carries_what_iso_17025_asks(missing):
 def test_it_carries_the_evidence(missing):
     assert not missing(
         report(),
-        *("Sharpness 5.1.2 ≥ 1 2.50 passed", "v17", "2026-01-02 08:00", "y = 2.0000 · x − 0.500; r = 0.999500"),
+        *("Sharpness 5.1.2 ≥ 1 2.50 passed", "1717", "2026-01-02 08:00", "y = 2.0000 · x − 0.500; r = 0.999500"),
         *("40 °C (5 min); 5 °C/min → 100 °C", SHA256, "2.50 Spirit", "5.00 not identified"),
     )
 

@@ -70,7 +70,7 @@ def test_json_export():
     first, second = content["samples"]
     assert content["format"] == 1
     assert (first["sample"], first["valid"], first["simulated"], first["protocol"]) == ("柴油", True, True, "2026-0041")
-    assert (first["calibration"], first["injections"][0]["sha256"]) == ("v17", SHA256)
+    assert (first["calibration"], first["injections"][0]["sha256"]) == (1717, SHA256)
     assert (second["valid"], second["simulated"], second["protocol"], second["issued_at"]) == (False, False, None, None)
 
 
