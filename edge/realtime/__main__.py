@@ -40,8 +40,10 @@ def main() -> int:
         engine = Engine(instrument, connect(instrument), disk)
         server = Server(instrument.data_dir, disk)
     except (BackendError, InputError, OSError) as error:
-        print(f"peakpi: {error}", file=sys.stderr)
-        return _BAD_INPUT
+        remedy = ": check the path, its permissions and the disk" if isinstance(error, OSError) else ""
+        print(f"peakpi: {error}{remedy}", file=sys.stderr, flush=True)
+        # At once: when the lifeline closes, the supervisor sends a signal that would replace this status.
+        os._exit(_BAD_INPUT)
     try:
         if lifeline.launch.lost_control:
             engine.trip("process", causes.LOST_CONTROL)

@@ -68,7 +68,7 @@ class Life:
             delay_s = self.random.uniform(0, seconds)
         if booting:
             van.launch()
-        cutter = threading.Thread(target=self._cut_after, args=(delay_s,))
+        cutter = threading.Thread(target=self._cut_after, args=(delay_s, booting))
         cutter.start()
         try:
             with suppress(ConnectionError, http.client.HTTPException):
@@ -90,9 +90,11 @@ class Life:
             self._edited_id = van.import_run()[1]["id"]
             van.ok("/sequence/clear", {})
 
-    def _cut_after(self, delay_s):
+    def _cut_after(self, delay_s, booting):
         deadline_s = time.monotonic() + delay_s
         while self.van.process.poll() is None and (left_s := deadline_s - time.monotonic()) > 0:
+            if booting and self.van.ports:
+                break
             time.sleep(min(0.03, left_s))
             with suppress(Unreachable):
                 self._last_status = self.van.realtime.status()
