@@ -1,6 +1,7 @@
 """Commands to the instrument, and keeping the records in step with what it does."""
 
 import logging
+import os
 import sqlite3
 import threading
 from collections.abc import Callable, Mapping
@@ -181,7 +182,12 @@ class Acquisition:
     def adopt_strays(self) -> None:
         """Enters the journals that a crash, or a lost database, left without a run."""
         folder = journal_path(self._store.folder, "any").parent
-        strays = [path.stem for path in folder.glob("*.journal") if not self._store.runs.has_key(path.stem)]
+        if not folder.is_dir():
+            return
+        # Not a glob, which would hold every name in memory at once.
+        with os.scandir(folder) as entries:
+            names = (os.path.splitext(entry.name) for entry in entries)
+            strays = [key for key, suffix in names if suffix == ".journal" and not self._store.runs.has_key(key)]
         for key in sorted(strays):
             self._adopt(key)
             # One at a time, so that replicates find each other.

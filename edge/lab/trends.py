@@ -66,12 +66,13 @@ class Trends:
         runs = [run for role in roles for run in self._store.runs.latest(method_id, role.key, _MOST_RUNS)]
         for _, result in self._results(runs):
             annotations |= result.outcome.annotations
+        compounds = method.compounds(setup.settings)
         return _gather(
             (say("Retention time: {compound}", compound=named.label), "s", run.made_at, named.peak.rt_s)
             for run in sorted(runs, key=lambda run: run.id)
             if (annotation := annotations.get(injection_name(run.id)))
             for named in annotation.peaks
-            if named.label and named.key in method.compounds(setup.settings) and not named.doubtful
+            if named.label and named.key in compounds and not named.doubtful
         )
 
     def of_sample(self, method_id: str, role: str, sample: str) -> list[Series]:

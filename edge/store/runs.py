@@ -54,13 +54,16 @@ class Runs:
 
     def add_recording(self, run_id: int, recording: Recording) -> None:
         self._db.execute("INSERT INTO recordings VALUES (?, ?)", run_id, encode(recording))
+        injected = recording.points > 0 and not recording.second_hand
+        self._db.execute("UPDATE runs SET injected = ? WHERE id = ?", injected, run_id)
 
     def revise(self, run_id: int, revision: Revision) -> None:
         sample = revision.fields.get("sample", "")
+        ticked = [key for key, value in revision.fields.items() if value is True]
         self._db.execute("INSERT INTO run_revisions VALUES (?, ?, ?)", run_id, revision.number, encode(revision))
         self._db.execute(
-            "UPDATE runs SET sample = ?, sample_folded = ?, excluded = ? WHERE id = ?",
-            *(sample, _folded(sample), bool(revision.excluded_because), run_id),
+            "UPDATE runs SET ticked = ?, sample = ?, sample_folded = ?, excluded = ? WHERE id = ?",
+            *(encode(ticked), sample, _folded(sample), bool(revision.excluded_because), run_id),
         )
 
     def set_pending(self, run_id: int, pending: bool) -> None:
@@ -119,17 +122,13 @@ class Runs:
 
     def count_injections(self, method: str, after_id: int, when: str) -> int:
         """Injections made on this instrument; with `when`, only those that have that yes/no field set."""
-        count: int = self._db.scalar(
-            """SELECT count(*) FROM runs
-            JOIN recordings ON recordings.run_id = id
-            JOIN run_revisions AS revisions ON revisions.run_id = id
-                AND number = (SELECT max(number) FROM run_revisions WHERE run_id = id)
-            WHERE id > ?2 AND +method = ?1
-                AND json_extract(recordings.body, '$.points') AND NOT json_extract(recordings.body, '$.second_hand')
-                AND (?3 = '' OR json_extract(revisions.body, '$.fields."' || ?3 || '"'))""",
-            *(method, after_id, when),
-        )
-        return count
+        sql = f"SELECT count(*) FROM runs INDEXED BY {'runs_ticked' if when else 'runs_injected'}"
+        sql += " WHERE injected AND method = ? AND id > ?"
+        if when:
+            return int(
+                self._db.scalar(f"{sql} AND ticked != '[]' AND instr(ticked, ?)", method, after_id, encode(when))
+            )
+        return int(self._db.scalar(sql, method, after_id))
 
     def recording(self, run_id: int) -> Recording | None:
         return self._db.body(Recording, "SELECT body FROM recordings WHERE run_id = ?", run_id)

@@ -6,7 +6,7 @@ APPLICATION_ID = 0x506B5069
 _APPEND_ONLY = ("recordings", "run_revisions", "calibrations", "results", "protocols", "protocol_files", "audit")
 
 _VERSION_1 = [
-    # Narrow on purpose: a search reads every row. The last five columns repeat the newest revision and result.
+    # Narrow on purpose: a search reads every row. From `injected` on, the columns repeat other tables' newest rows.
     """CREATE TABLE runs (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         key TEXT NOT NULL UNIQUE,
@@ -18,6 +18,8 @@ _VERSION_1 = [
         operator TEXT NOT NULL,
         simulated INTEGER NOT NULL DEFAULT 0,
         pending INTEGER NOT NULL DEFAULT 0,
+        injected INTEGER NOT NULL DEFAULT 0,
+        ticked TEXT NOT NULL DEFAULT '[]',
         sample TEXT NOT NULL DEFAULT '',
         sample_folded TEXT NOT NULL DEFAULT '',
         excluded INTEGER NOT NULL DEFAULT 0,
@@ -29,6 +31,8 @@ _VERSION_1 = [
     "CREATE INDEX runs_by_sample ON runs (method, sample)",
     "CREATE INDEX runs_under_way ON runs (id) WHERE status IN ('waiting', 'running')",
     "CREATE INDEX runs_pending ON runs (method) WHERE pending",
+    "CREATE INDEX runs_injected ON runs (method) WHERE injected",
+    "CREATE INDEX runs_ticked ON runs (method) WHERE ticked != '[]'",
     "CREATE TABLE recordings (run_id INTEGER PRIMARY KEY REFERENCES runs, body TEXT NOT NULL)",
     """CREATE TABLE run_revisions (
         run_id INTEGER NOT NULL REFERENCES runs,

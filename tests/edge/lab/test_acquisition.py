@@ -129,8 +129,8 @@ def test_a_run_that_ends_while_the_web_process_is_away_gets_its_result(diesel):
 def test_a_cut_journal_makes_an_interrupted_run(diesel):
     run = running(diesel, 100)
     path = diesel.lab.traces.path(run)
-    so_far = path.read_bytes()
     diesel.power_up()
+    so_far = path.read_bytes()
     path.write_bytes(so_far + so_far[-40:-20])
     diesel.lab.tick()
     assert status_of(diesel, run) == "interrupted"
