@@ -9,7 +9,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 import msgspec
@@ -22,15 +22,26 @@ _LIBC = ctypes.CDLL(None)
 _FROZEN_S = 3.0
 _PAUSING_S = 8.0
 _STARTING_S = 60.0
+# Left alone, glibc keeps a heap for each server thread, each as large as that thread's largest job ever was.
+_WEB_ENVIRONMENT = {
+    "MALLOC_ARENA_MAX": "1",
+    "MALLOC_MMAP_THRESHOLD_": str(1 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(4 << 20),
+    "OPENBLAS_NUM_THREADS": "1",
+}
 
 
 def _spawn(
-    arguments: Sequence[str], when_orphaned: int, stdin: int, keep: Sequence[int] = ()
+    arguments: Sequence[str],
+    when_orphaned: int,
+    stdin: int,
+    keep: Sequence[int] = (),
+    environment: Mapping[str, str] = {},
 ) -> subprocess.Popen[bytes]:
     # -P: a folder named web or edge in the working directory must not stand in for ours.
     command = [sys.executable, "-P", "-m", *arguments]
     prepare = partial(_prepare_child, os.getpid(), when_orphaned)
-    return subprocess.Popen(command, stdin=stdin, pass_fds=keep, preexec_fn=prepare)
+    return subprocess.Popen(command, stdin=stdin, pass_fds=keep, preexec_fn=prepare, env={**os.environ, **environment})
 
 
 def _prepare_child(supervisor: int, when_orphaned: int) -> None:
@@ -60,7 +71,7 @@ def start_web(instrument: Instrument, demo: bool) -> subprocess.Popen[bytes]:
     for host in web.allowed_hosts:
         arguments += ["--allowed-host", host]
     arguments += ["--behind-proxy"] * web.behind_proxy + ["--demo"] * demo
-    return _spawn(arguments, signal.SIGKILL, subprocess.DEVNULL)
+    return _spawn(arguments, signal.SIGKILL, subprocess.DEVNULL, environment=_WEB_ENVIRONMENT)
 
 
 class Realtime:
