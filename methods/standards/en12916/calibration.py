@@ -28,6 +28,7 @@ _PEAKS = Rule(
     say("check the solution and inject it again; if phenanthrene in D is too small, use D+"),
 )
 _SHELF_LIFE = Rule("shelf_life", "8.3, 8.4, 9.1", say("Shelf life"), say("prepare a fresh solution"), advice=True)
+_CORRELATION = Bounds(low=0.999, strict=True)
 _SHELF_DAYS = {"scs1": 365, "scs2": 365, "standard": 183}
 _LEAST_SIGNAL_TO_NOISE = 10
 
@@ -38,13 +39,18 @@ def calibrate(injections: Sequence[Injection], edition: Edition, backflush_s: fl
     cuts_s = system.cut_times(fit.retention_s) if fit.retention_s else None
     named = {standard: _name_standard(standard, cuts_s, backflush_s) for standard in standards}
     curves = tuple(curve for key in CALIBRANTS if (curve := _line(key, named)))
-    has_all = {level(standard.fields) for standard in standards} == set(NOMINAL)
+    levels = {level(standard.fields) for standard in standards}
+    lacking = [letter for letter in NOMINAL if letter not in levels]
     checks = [*fit.checks, *_standard_checks(named), *_shelf_life(injections)]
-    for curve in curves if has_all else ():
-        checks.append(_LINEARITY.measure(curve.correlation or 0.0, Bounds(low=0.999, strict=True), curve.label))
-        checks.append(_INTERCEPT.measure(curve.intercept, Bounds(-0.01, 0.01), curve.label))
+    # A mistyped concentration can pass for another level, and it is the line that shows it up.
+    if len({standard.fields["g_per_100ml"]["o-xylene"] for standard in standards}) >= len(NOMINAL):
+        for curve in curves:
+            checks.append(_LINEARITY.measure(curve.correlation or 0.0, _CORRELATION, curve.label))
+            checks.append(_INTERCEPT.measure(curve.intercept, Bounds(-0.01, 0.01), curve.label))
+    if standards and lacking:
+        checks.append(_LINEARITY.judge(None, _CORRELATION, say("standards still needed: {names}", names=lacking)))
     return Calibration(
-        complete=fit.complete and has_all and len(curves) == len(CALIBRANTS),
+        complete=fit.complete and not lacking and len(curves) == len(CALIBRANTS),
         checks=tuple(checks),
         curves=curves,
         retention_s=fit.retention_s,
@@ -77,6 +83,8 @@ def _system(injections: Sequence[Injection], edition: Edition, backflush_s: floa
         rt_s = {key: peak.rt_s for key, peak in named.items()} if system.is_whole_scs1(named) else {}
         annotations[injection.name] = system.annotate(injection, named, system.cut_times(rt_s) if rt_s else None)
     checks = system.scs1_checks(scs1[-1], named, edition, backflush_s) if scs1 else []
+    if injections and not scs1:
+        checks.append(system.NO_SCS1)
     after_s = system.cut_times(rt_s)["B"] if rt_s else 0.0
     esters: Named | None = None
     for injection in scs2:

@@ -30,6 +30,8 @@ _INJECTIONS = Rule(
     "injection_repeatability", "6.2", say("Injection repeatability"), say("check the injector for leaks"), "%"
 )
 _ORDER = Rule("scs2_order", "8.11", say("Elution order of SCS2"), say("check the solution and the column"), "s")
+_SEPARATED = say("seven peaks in order, with valleys of at most 5 % of the smaller neighbour")
+NO_SCS1 = _SEPARATION.judge(None, _SEPARATED, say("SCS1 has not been injected"))
 
 # Two peaks of SCS1's proportions at a resolution of 1.5 leave a valley of about this share of the smaller.
 _VALLEY_PERCENT = Bounds(high=5)
@@ -151,15 +153,14 @@ def _cyclohexane_and_xylene(injection: Injection, named: Named, backflush_s: flo
 
 
 def _separation(injection: Injection, named: Named, backflush_s: float) -> Check:
-    limit = say("seven peaks in order, with valleys of at most 5 % of the smaller neighbour")
     if not is_whole_scs1(named):
         count = len(_largest(injection, backflush_s))
-        return _SEPARATION.judge(False, limit, say("the peaks found ({count}) are not those of SCS1", count=count))
+        return _SEPARATION.judge(False, _SEPARATED, say("the peaks found ({count}) are not those of SCS1", count=count))
     valleys = _valleys_percent(injection, named)
     before, after = worst = max(valleys, key=lambda pair: valleys[pair])
     subject = say("{first} / {second}", first=SCS1[before], second=SCS1[after])
     measured = _SEPARATION.measure(valleys[worst], _VALLEY_PERCENT, subject)
-    return replace(measured, limit=limit)
+    return replace(measured, limit=_SEPARATED)
 
 
 def _valleys_percent(injection: Injection, named: Named) -> dict[tuple[str, str], float]:

@@ -153,6 +153,23 @@ def test_linearity(runs, really, passes):
     assert failed(calibration) == (set() if passes else {"linearity"})
 
 
+def test_a_concentration_mistyped_into_another_level_fails_linearity(runs):
+    calibration = LAB.calibrate(runs | {"B": LAB.standard("B", entered={"o-xylene": 2.99})})
+    by_hand = np.corrcoef([4.02, 0.99, 0.251, 0.05], [4.02, 2.99, 0.251, 0.05])[0, 1]
+    found = check(calibration, "linearity")
+    assert (found.passed, found.value) == (False, pytest.approx(by_hand, abs=1e-4))
+
+
+@pytest.mark.parametrize(
+    ("left_out", "check_id", "text"), [("C", "linearity", "needed: C"), ("scs1", "scs1_separation", "SCS1 has not")]
+)
+def test_an_incomplete_calibration_says_what_it_lacks(runs, left_out, check_id, text):
+    calibration = LAB.calibrate(runs | {left_out: None})
+    found = check(calibration, check_id)
+    assert (calibration.complete, found.passed) == (False, None)
+    assert text in str(found.message)
+
+
 @pytest.mark.parametrize(("excess", "passes"), [(0.009, True), (0.011, False), (-0.009, True), (-0.011, False)])
 def test_intercept(runs, excess, passes):
     weighed = {letter: runs[letter].fields["g_per_100ml"]["o-xylene"] for letter in "ABCD"}
