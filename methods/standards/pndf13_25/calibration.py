@@ -33,6 +33,7 @@ _STABILITY = Rule(
     say("repeat the check; if it fails again, recalibrate"),
     "%",
 )
+_MOST_SPREAD = Bounds(high=15)
 _METHANE_WITHIN = 0.16  # of its time in the calibration: table 3's 0.05 in 0.31
 
 
@@ -50,7 +51,10 @@ def calibrate(injections: Sequence[Injection], settings: Values) -> Calibration:
         checks += [*rules.too_few(mixture_name(mg_m3), len(areas)), *rules.spread(mixture_name(mg_m3), areas)]
     factors = [mg_m3 / fmean(areas) for mg_m3, areas in mixtures.items()]
     if len(factors) > 1:
-        checks.append(_FACTORS.measure(100 * (max(factors) - min(factors)) / harmonic_mean(factors), Bounds(high=15)))
+        checks.append(_FACTORS.measure(100 * (max(factors) - min(factors)) / harmonic_mean(factors), _MOST_SPREAD))
+    if 0 < len(factors) < LEAST_MIXTURES:
+        finding = say("{count} of {needed} mixtures", count=len(factors), needed=LEAST_MIXTURES)
+        checks.append(_FACTORS.judge(None, _MOST_SPREAD, finding))
 
     retention_s = {"methane": fmean(peak.rt_s for peak in methane.values())} if methane else {}
     retention_s = settings.get("retention_s", {}) | retention_s

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from methods.checks import Bounds, Rule, about, spread_percent
+from methods.checks import Bounds, Rule, about, peak_faults, spread_percent
 from methods.messages import Message, say
 from methods.method import Injection
 from methods.results import Check
 from methods.signal.model import Peak
 from methods.standards.pndf13_25.peaks import Reading
-from methods.standards.pndf13_25.terms import REPLICATES
+from methods.standards.pndf13_25.terms import AROMATICS, REPLICATES
 
 _SPREAD = Rule(
     "replicate_spread", "7.8 (4), 10", say("Spread of the replicates"), say("find the cause and inject again"), "%"
@@ -22,6 +22,8 @@ _ROOM = (
     ("humidity_percent", say("Relative humidity"), "%", Bounds(high=80)),
 )
 _SPREAD_PERCENT = Bounds(high=10)
+_LEAST_RESOLUTION = Bounds(low=1.5)
+_CLEAR_SIGNAL_TO_NOISE = 50  # a weaker peak's width is not to be trusted
 
 
 def reduced_area(injection: Injection, area: float, calibration_kpa: float) -> float:
@@ -46,8 +48,12 @@ def spread(subject: Message, areas: Sequence[float]) -> list[Check]:
     return [_SPREAD.measure(spread_percent(areas), _SPREAD_PERCENT, subject)] if len(areas) > 1 else []
 
 
-def resolution(readings: Iterable[Reading]) -> Check:
-    """The worst of the injections that hold both compounds."""
+def resolution(readings: Sequence[Reading]) -> Check:
+    """The worst of the injections that hold both compounds.
+
+    On a spent column toluene merges with ethylbenzene and seems absent, so without the pair the best that the
+    other peaks' widths allow is held against the limit. That estimate can fail the check, but not pass it.
+    """
     values = [
         (toluene.rt_s - benzene.rt_s) / (benzene.width_half_s + toluene.width_half_s)
         for reading in readings
@@ -55,9 +61,23 @@ def resolution(readings: Iterable[Reading]) -> Check:
         for toluene in reading.peaks("toluene")
         if not toluene.cut_off
     ]
-    if not values:
-        return _RESOLUTION.judge(None, Bounds(low=1.5), say("benzene and toluene are not both there"))
-    return _RESOLUTION.measure(min(values), Bounds(low=1.5))
+    if values:
+        return _RESOLUTION.measure(min(values), _LEAST_RESOLUTION)
+    best = max((value for reading in readings for value in _estimated_resolutions(reading)), default=None)
+    if best is not None and best not in _LEAST_RESOLUTION:
+        return _RESOLUTION.measure(best, _LEAST_RESOLUTION, say("estimated from the widths of the other peaks"))
+    return _RESOLUTION.judge(None, _LEAST_RESOLUTION, say("benzene and toluene are not both there"))
+
+
+def _estimated_resolutions(reading: Reading) -> list[float]:
+    """At one temperature a peak's width goes with its time."""
+    benzene_s, toluene_s = (reading.aromatics.expected_s[key] for key in ("benzene", "toluene"))
+    return [
+        (toluene_s - benzene_s) / (toluene_s + benzene_s) * peak.rt_s / peak.width_half_s
+        for key in AROMATICS
+        for peak in reading.peaks(key)
+        if (peak.signal_to_noise or 0) >= _CLEAR_SIGNAL_TO_NOISE and not peak_faults(key, [peak])
+    ]
 
 
 def signal_to_noise(peaks: Iterable[tuple[Message | str, Peak]]) -> list[Check]:

@@ -16,7 +16,6 @@ from methods.standards.pndf13_25.peaks import LEAST_HEIGHT, Reading
 from methods.standards.pndf13_25.terms import ALIPHATICS, AROMATICS, UNIT, lower_limit, measuring_range
 
 _LABELS = {"aliphatics": ALIPHATICS, **AROMATICS}
-_WHOLE_RANGE = measuring_range("benzene")
 _DETECTION = Rule(
     "detection_limit", "6", say("Detection limit"), say("lower the attenuation and inject again"), UNIT, digits=2
 )
@@ -86,7 +85,9 @@ class Series:
         contents = [scale * content for content in self.contents(key)]
         if not contents:
             return False
-        return fmean(contents) in _WHOLE_RANGE or fmean(contents) < lower_limit(key) < max(contents) / 2
+        # However large the aliphatics are, the unsaturates are a difference of them, which may be in range.
+        bounds = Bounds(low=lower_limit(key)) if key == "aliphatics" else measuring_range(key)
+        return fmean(contents) in bounds or fmean(contents) < lower_limit(key) < max(contents) / 2
 
 
 def record_checks(needs: Iterable[tuple[Reading, Sequence[str]]]) -> list[Check]:

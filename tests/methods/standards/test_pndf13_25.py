@@ -88,6 +88,20 @@ def test_the_spread_applies_only_within_the_range(sample, evaluate, styrene, val
     assert evaluate([*runs, *sample[3:]]).valid == valid
 
 
+def test_the_spread_of_aliphatics_above_the_range_counts_for_the_unsaturates(evaluate):
+    """Both results are in range, though the peak that holds the two is not."""
+    rich = {"saturated": 800, "unsaturated": 500}
+    outcome = evaluate([*LAB.series(rich, False, (0.9, 1, 1.1)), *LAB.series(rich, True)])
+    assert failed(outcome) == {"replicate_spread"}
+    assert check(outcome, "replicate_spread").value == pytest.approx(20, abs=0.1)
+
+
+def test_too_few_mixtures_are_counted(standards):
+    assert [str(one.message) for one in calibrate(standards[:3]).checks if one.id == "factor_spread"] == [
+        "1 of 3 mixtures"
+    ]
+
+
 def test_three_injections_and_three_mixtures_are_needed(standards, sample, evaluate):
     assert not calibrate(standards[:6]).complete
     assert failed(calibrate(standards[1:])) == {"replicate_spread"}
@@ -193,6 +207,20 @@ def test_resolution(evaluate, resolution, passes):
     lab = LAB.but(width=0.45 / (2.3548 * (0.023 + 0.0311)) / resolution)
     found = check(evaluate([lab.run(lab.air({"benzene": 9, "toluene": 9}, False), False, "run")]), "resolution")
     assert (found.passed, found.value) == (passes, pytest.approx(resolution, rel=0.01))
+
+
+@pytest.mark.parametrize(("estimate", "verdict"), [(1.55, None), (1.45, False)])
+def test_resolution_is_estimated_without_the_pair(evaluate, estimate, verdict):
+    """At o-xylene's width for its time, w = 2.3548 × (0.005 + 0.018 × 2.92) / 2.92 × t, and R = 0.45 / (2.45 w/t)."""
+    lab = LAB.but(width=0.45 / (2.45 * 2.3548 * 0.05756 / 2.92) / estimate)
+    found = check(evaluate([lab.run(lab.air({"o-xylene": 9}, False), False, "run")]), "resolution")
+    assert (found.passed, found.value) == (verdict, None if verdict is None else pytest.approx(estimate, rel=0.01))
+
+
+def test_toluene_lost_in_ethylbenzene_on_a_spent_column_is_invalid(evaluate):
+    outcome = evaluate(LAB.but(width=3.2).sample(TYPICAL | {"toluene": 4, "ethylbenzene": 25, "styrene": 0}))
+    assert not outcome.valid
+    assert "resolution" in failed(outcome)
 
 
 @pytest.mark.parametrize(("noise", "passes"), [(0.004, True), (0.012, False)])
