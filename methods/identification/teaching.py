@@ -14,6 +14,9 @@ from methods.results import NamedPeak
 
 Times = Mapping[str, float]
 
+# A standard is known to hold all its compounds, so their pattern can be trusted further from the set times.
+STANDARD_DRIFT = 0.15
+
 
 def retention_field(labels: Mapping[str, Message]) -> Field:
     hint = say("Leave empty to teach them by naming the peaks of a standard")

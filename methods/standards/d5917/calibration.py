@@ -7,7 +7,7 @@ from methods.checks import Bounds, Rule, about, integrity, peak_faults
 from methods.fields import Values
 from methods.identification import Expected, Identification, identify
 from methods.identification.checks import standard_identity_check
-from methods.identification.teaching import Times, mean_times, name_standards, propose
+from methods.identification.teaching import STANDARD_DRIFT, Times, mean_times, name_standards, propose
 from methods.messages import say
 from methods.method import Injection
 from methods.results import Annotation, Calibration, Check, Curve, CurvePoint
@@ -68,7 +68,7 @@ def calibrate(injections: Sequence[Injection], settings: Values) -> Calibration:
         peaks, edits = injection.integration.peaks, injection.edits
         if peaks and SOLVENT not in times_s:  # it can only be the largest
             edits = (Edit("assign", max(peaks, key=lambda peak: peak.area).rt_s, name=SOLVENT), *edits)
-        return propose(identify(peaks, expected, LABELS, edits), present, LABELS)
+        return propose(identify(peaks, expected, LABELS, edits, STANDARD_DRIFT), present, LABELS)
 
     named = name_standards(injections, given_s, name)
     standards = [_Standard(injection, found, settings) for injection, found in zip(injections, named, strict=True)]

@@ -102,7 +102,7 @@ class _Sample:
         faults = [fault for key, peaks in self.members.items() for fault in peak_faults(_IMPURITIES[key], peaks)]
         yield integrity("14.1", faults)
         if height := self.constants.get(HEIGHT_PER_PERCENT):
-            yield coverage_check(self.injection, [self._span(key) for key in self.members], "14.1")
+            yield coverage_check(self.injection, [span for key in self.members for span in self._spans(key)], "14.1")
             yield rules.sensitivity(self.injection, height)
             if self.product == SOLVENT:
                 for key in rules.BESIDE_P_XYLENE:
@@ -144,21 +144,29 @@ class _Sample:
             return None
         if self.injection.running and (whole := [peak for peak in peaks if not peak_faults("", [peak])]):
             peaks = whole
-        elif peak_faults("", peaks) or not was_recorded(self.injection, self._span(key)):
+        elif peak_faults("", peaks) or not all(was_recorded(self.injection, span) for span in self._spans(key)):
             return None
         return factor * sum(peak.area for peak in peaks)
 
-    def _span(self, key: str) -> Span:
-        """Where its peaks may elute. The last group lasts as long as the standards were recorded."""
+    def _spans(self, key: str) -> list[Span]:
+        """Where its peaks could be seen, which is not under a main peak. C9+ lasts as long as the standards ran."""
         times_s = self.found.expected_s
         if key == "non_aromatics":
-            return min(times_s.values()) / 2, times_s["o-xylene"]
-        if key == "c9_plus":
-            return times_s["o-xylene"], _LENGTH_SHARE * self.constants[RUN_LENGTH]
-        return search_span(self.found, key)
+            start_s, end_s = min(times_s.values()) / 2, times_s["o-xylene"]
+        elif key == "c9_plus":
+            start_s, end_s = times_s["o-xylene"], _LENGTH_SHARE * self.constants[RUN_LENGTH]
+        else:
+            return [search_span(self.found, key)]
+        spans = []
+        for peak in self._main_peaks():
+            spans.append((start_s, min(end_s, peak.rt_s - peak.width_half_s)))
+            start_s = max(start_s, peak.rt_s + peak.width_half_s)
+        return [span for span in (*spans, (start_s, end_s)) if span[0] < span[1]]
 
     def _benzene_merges(self) -> bool:
-        """6.1: a non-aromatic of some size is not resolved from it, or lies over its place."""
+        """6.1: a non-aromatic of some size is not resolved from it, lies over its place, or could be taken for it."""
+        if any("benzene" in doubt.keys and self._matters(doubt) for doubt in self.found.doubts):
+            return True
         benzene = self.found.peak("benzene")
         if benzene is None:
             time_s = self.found.expected_s.get("benzene", 0.0)

@@ -7,7 +7,7 @@ from methods.checks import Bounds, Rule, about, integrity, peak_faults, spread_p
 from methods.fields import Values
 from methods.identification import Expected, Identification, identify
 from methods.identification.checks import standard_identity_check
-from methods.identification.teaching import Times, mean_times, name_standards, propose
+from methods.identification.teaching import STANDARD_DRIFT, Times, mean_times, name_standards, propose
 from methods.messages import say
 from methods.method import Injection
 from methods.results import Annotation, Calibration, Check, Curve, CurvePoint
@@ -35,7 +35,7 @@ def calibrate(standards: Sequence[Injection], settings: Values) -> Calibration:
     def name(standard: Injection, times_s: Times) -> Identification:
         weighed = _weighed(standard, settings)
         expected = [Expected(key, time_s, reference=key in weighed) for key, time_s in times_s.items()]
-        found = identify(standard.integration.peaks, expected, labels, standard.edits)
+        found = identify(standard.integration.peaks, expected, labels, standard.edits, STANDARD_DRIFT)
         order = [key for key in OXYGENATES if key in weighed]
         if len(order) < len(weighed):  # where a laboratory's own compound elutes is not known
             return found

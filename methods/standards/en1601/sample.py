@@ -28,7 +28,7 @@ _RANGE = Rule(
     unit="% (m/m)",
 )
 _SCOPE = Rule(
-    "oxygen_scope", "1", say("Oxygen within the scope"), say("the standard does not cover this fuel"), "% (m/m)", True
+    "oxygen_scope", "1", say("Oxygen against the scope"), say("the standard does not cover this fuel"), "% (m/m)", True
 )
 _DILUTION = Rule(
     "dilution", "9.2", say("Diluent per part of sample"), say("the standard dilutes 1:1 to 1:2"), advice=True

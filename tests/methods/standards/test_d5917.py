@@ -181,6 +181,27 @@ def test_benzene_merged_with_non_aromatics_is_reported_with_them(apart_s, merged
     assert values(outcome)["non_aromatics"] == pytest.approx(0.02 if merged else 0.01)
 
 
+def test_in_xylenes_a_peak_that_may_be_benzene_goes_with_the_non_aromatics():
+    outcome = analyse("mixed-xylenes", {"toluene": 0.5}, [peak(398 - 8, 400)])
+    assert (outcome.valid, "benzene" in outcome.results) == (True, False)
+    assert values(outcome)["non_aromatics"] == pytest.approx(400 / 800)
+
+
+def test_readings_lost_under_the_main_peak_cost_nothing():
+    outcome = analyse_record("toluene", with_gap(toluene_trace(ceiling=5000), 519.5, 522.5))
+    assert outcome.valid
+    assert values(outcome)["non_aromatics"] == pytest.approx(16 / 800, rel=0.01)
+
+
+@pytest.mark.parametrize(("scale", "valid"), [(0.87, True), (1.13, True), (1.2, False)])
+def test_a_mixture_is_recognised_far_from_the_set_times(scale, valid):
+    bench = Bench(METHOD, retention_s={key: time_s / scale for key, time_s in TIMES_S.items()})
+    calibration = bench.calibrate(*(standard(bench) for _ in range(3)))
+    assert calibration.valid is valid
+    if valid:
+        assert calibration.retention_s == pytest.approx(TIMES_S)
+
+
 def test_the_operator_can_merge_benzene():
     outcome = analyse("mixed-xylenes", {"benzene": 0.008}, benzene_merged=True)
     assert ("benzene" in outcome.results, values(outcome)["non_aromatics"]) == (False, pytest.approx(0.01))

@@ -54,6 +54,15 @@ def test_factors_follow_formula_2():
     )
 
 
+@pytest.mark.parametrize(("scale", "valid"), [(0.87, True), (1.13, True), (1.2, False)])
+def test_a_mixture_is_recognised_far_from_the_set_times(scale, valid):
+    bench = Bench(METHOD, retention_s={key: time_s / scale for key, time_s in TIMES_S.items()})
+    calibration = bench.calibrate(bench.inject("standard", MIXTURE, tabled(peaks_of(MIXTURE["masses_g"]), 480)))
+    assert calibration.valid is valid
+    if valid:
+        assert calibration.retention_s == pytest.approx(TIMES_S)
+
+
 def test_the_worked_example_gives_2_39_percent_oxygen():
     outcome = analyse(petrol(methanol=2, ethanol=4))
     reported = {key: result.reported for key, result in outcome.results.items()}
