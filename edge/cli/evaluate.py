@@ -10,11 +10,12 @@ import click
 
 from edge.formats.batch import Batch, Entry, read_batch
 from edge.i18n import LANGUAGES, figure, translate, translate_error, translate_unit
-from edge.protocol.contract import check_json, sample_json
+from edge.protocol.contract import check_json, conformity_json, sample_json
 from edge.protocol.report import CalibrationUsed, Report, ReportedInjection
 from methods import engine
 from methods.messages import InputError, Message, say, verbatim
 from methods.method import Injection, Record
+from methods.quality.specification import judge
 from methods.results import Calibration, Check, Outcome
 
 _INVALID = 1
@@ -130,6 +131,7 @@ def _first_outcome(
 
 
 def _report(batch: Batch, entries: Sequence[Entry], outcome: Outcome, calibration: CalibrationUsed) -> Report:
+    specification = batch.specification if entries[0].role.kind == "sample" else None
     return Report(
         method=batch.method,
         role=entries[0].role,
@@ -141,11 +143,17 @@ def _report(batch: Batch, entries: Sequence[Entry], outcome: Outcome, calibratio
             for entry in entries
         ],
         calibration=calibration,
+        laboratory=batch.laboratory,
+        specification=judge(specification, batch.method, outcome, entries[0].fields) if specification else None,
     )
 
 
 def _as_json(batch: Batch, calibration: Calibration, reports: Sequence[Report], lang: str) -> str:
-    samples = [sample_json(one.outcome, lang) | {"role": one.role.key, "simulated": one.simulated} for one in reports]
+    samples = [
+        sample_json(one.outcome, lang)
+        | {"role": one.role.key, "simulated": one.simulated, "conformity": conformity_json(one.verdict, lang)}
+        for one in reports
+    ]
     checks = [check_json(check, lang) for check in calibration.checks]
     return json.dumps(
         {"method": batch.method.id, "calibration_valid": calibration.valid, "checks": checks, "samples": samples}
@@ -171,6 +179,8 @@ def _as_text(batch: Batch, calibration: Calibration, reports: Sequence[Report], 
         )
         yield from _check_lines([check for check in outcome.checks if check.passed is False], lang)
         yield from (f"  {translate(remark, lang)}" for remark in (*outcome.deviations, *outcome.notes))
+        if report.verdict:
+            yield f"  {translate(report.verdict.statement, lang)}"
 
 
 def _validity(valid: bool) -> Message:

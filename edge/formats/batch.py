@@ -12,10 +12,12 @@ from edge.formats.chromatogram import Chromatogram
 from edge.formats.limits import MAX_FILE_BYTES, read_limited
 from edge.formats.method_file import read_method_file
 from edge.formats.toml_file import read_toml
+from edge.protocol.report import LETTERHEAD_FIELDS, Laboratory
 from methods.fields import Field, Values, refuse_unknown, validate
 from methods.messages import InputError, say
 from methods.method import Method, Role
-from methods.standards import STANDARDS
+from methods.quality.specification import Specification
+from methods.standards import SPECIFICATIONS, STANDARDS
 
 MAX_INJECTIONS = 500
 # What an injection may say of its file, beside the fields of its role.
@@ -27,6 +29,8 @@ _SOURCE = (
     Field("encoding", say("Encoding"), "text", required=False),
 )
 _SOURCE_KEYS = [field.key for field in _SOURCE]
+_LABORATORY = Field("laboratory", say("Laboratory"), "group", required=False, parts=LETTERHEAD_FIELDS)
+_OWN_KEYS = ("method", "injection", "laboratory", "specification")  # the rest are the method's settings
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,8 @@ class Batch:
     method: Method
     settings: Values
     entries: tuple[Entry, ...]
+    laboratory: Laboratory
+    specification: Specification | None
 
 
 def read_batch(path: Path) -> Batch:
@@ -52,9 +58,10 @@ def read_batch(path: Path) -> Batch:
     document = read_toml(path)
     try:
         method = _method(document, path.parent)
-        raw_settings = {key: value for key, value in document.items() if key not in ("method", "injection")}
-        refuse_unknown(raw_settings, ["injection", *(field.key for field in method.setting_fields)])
-        settings = method.read_settings(raw_settings)
+        refuse_unknown(document, [*_OWN_KEYS, *(field.key for field in method.setting_fields)])
+        settings = method.read_settings({key: value for key, value in document.items() if key not in _OWN_KEYS})
+        laboratory = Laboratory(**(_value(_LABORATORY, document) or {}))
+        specification = _specification(document, method)
         entries: list[Entry] = []
         for number, table in enumerate(_injections(document), 1):
             try:
@@ -63,15 +70,29 @@ def read_batch(path: Path) -> Batch:
                 raise error.within(f"injection {number}") from None
     except InputError as error:
         raise error.within(str(path)) from None
-    return Batch(method, settings, tuple(entries))
+    return Batch(method, settings, tuple(entries), laboratory, specification)
+
+
+def _value(declared: Field, document: Mapping[str, Any]) -> Any:
+    return validate([declared], {declared.key: document.get(declared.key)}).get(declared.key)
+
+
+def _specification(document: Mapping[str, Any], method: Method) -> Specification | None:
+    known = {one.name: one for one in SPECIFICATIONS.get(method.id, ())}
+    declared = Field("specification", say("Specification"), "text", required=False)
+    if (name := _value(declared, document)) is None:
+        return None
+    if not known:
+        raise InputError(say("this method comes with no specification: remove the line"), field=declared.key)
+    refuse_unknown([name], list(known), "specification = ")
+    return known[name]
 
 
 def _method(document: Mapping[str, Any], folder: Path) -> Method:
-    given = {"method": document.get("method")}
-    if given["method"] is None:
+    if "method" not in document:
         message = say('the batch names no method: begin it with method = "…", one of {known}', known=list(STANDARDS))
         raise InputError(message, field="method")
-    name = validate([Field("method", say("Method"), "text")], given)["method"]
+    name = _value(Field("method", say("Method"), "text"), document)
     if name.lower().endswith(".toml"):
         return read_method_file(_located(name, folder))
     refuse_unknown([name.lower()], list(STANDARDS), "method = ")

@@ -14,7 +14,7 @@ from edge.lab.review import REASON
 from edge.lab.traces import Traces, injection_name
 from edge.protocol.html import render_html
 from edge.protocol.pdf import render_pdf
-from edge.protocol.report import Amendment, CalibrationUsed, Laboratory, Report, ReportedInjection
+from edge.protocol.report import LETTERHEAD_FIELDS, Amendment, CalibrationUsed, Laboratory, Report, ReportedInjection
 from edge.store.records import Protocol, Recording, Run, StoredResult
 from edge.store.store import Store
 from methods.fields import Field, Values, validate
@@ -24,11 +24,7 @@ Form = Literal["pdf", "html"]
 
 _PREFIX = "number_prefix"
 LABORATORY_FIELDS = (
-    Field("name", say("Laboratory"), "text", required=False),
-    Field("address", say("Address"), "text", required=False),
-    Field("contact", say("Telephone or e-mail"), "text", required=False),
-    Field("accreditation", say("Accreditation"), "text", required=False),
-    Field("instrument", say("Instrument"), "text", required=False),
+    *LETTERHEAD_FIELDS,
     Field(_PREFIX, say("Start of protocol numbers"), "text", required=False, example="GC1-"),
 )
 

@@ -60,7 +60,8 @@ def _banners(report: Report, words: Wording) -> Iterator[Block]:
         text = say("The determination is not finished. The figures below must not be used.")
         yield Banner(words(say("INCOMPLETE RESULT")), words(text), alarm=True)
     elif not report.valid:
-        failed = list(dict.fromkeys(words(check.label) for check in report.checks if check.invalidates))
+        checks = (*report.checks, *(report.calibration.calibration.checks if report.calibration else ()))
+        failed = list(dict.fromkeys(words(check.label) for check in checks if check.invalidates))
         text = say("The figures below must not be used.")
         if failed:
             text = say("Failed: {checks}. The figures below must not be used.", checks=failed)

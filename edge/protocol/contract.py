@@ -3,6 +3,7 @@
 from typing import Any
 
 from edge.i18n import translate
+from methods.quality.specification import Verdict
 from methods.results import Check, Outcome
 
 
@@ -27,6 +28,12 @@ def results_json_shape(outcome: Outcome) -> dict[str, dict[str, Any]]:
         | ({"uncertainty": result.uncertainty} if result.uncertainty else {})
         for key, result in outcome.results.items()
     }
+
+
+def conformity_json(verdict: Verdict | None, lang: str = "en") -> dict[str, str] | None:
+    if verdict is None:
+        return None
+    return {"specification": verdict.specification, "decision": verdict.decision, "rule": translate(verdict.rule, lang)}
 
 
 def sample_json(outcome: Outcome, lang: str = "en") -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import msgspec
 
-from edge.protocol.contract import check_json, sample_json
+from edge.protocol.contract import check_json, conformity_json, sample_json
 from edge.protocol.report import Report
 from edge.protocol.wording import Wording, printable
 from methods.messages import say
@@ -81,7 +81,6 @@ def results_json(reports: Sequence[Report], lang: str = "en") -> bytes:
 
 
 def _sample(report: Report, words: Wording) -> dict[str, Any]:
-    verdict = report.verdict
     return sample_json(report.outcome, words.lang) | {
         "valid": report.valid,
         "complete": report.outcome.complete,
@@ -98,8 +97,7 @@ def _sample(report: Report, words: Wording) -> dict[str, Any]:
         "clock_set": report.dates_are_sure,
         "operator": report.operator,
         "approver": report.approver,
-        "conformity": verdict
-        and {"specification": verdict.specification, "decision": verdict.decision, "rule": words(verdict.rule)},
+        "conformity": conformity_json(report.verdict, words.lang),
         "injections": [
             {
                 "name": printable(injection.name),

@@ -8,12 +8,20 @@ from msgspec import Struct
 
 from methods.checks import all_pass
 from methods.conditions import Conditions
-from methods.fields import Values
-from methods.messages import Message
+from methods.fields import Field, Values
+from methods.messages import Message, say
 from methods.method import Method, Role
 from methods.quality.specification import Verdict
 from methods.results import Calibration, Check, Outcome
 from methods.trace import Trace
+
+LETTERHEAD_FIELDS = (
+    Field("name", say("Laboratory"), "text", required=False),
+    Field("address", say("Address"), "text", required=False),
+    Field("contact", say("Telephone or e-mail"), "text", required=False),
+    Field("accreditation", say("Accreditation"), "text", required=False),
+    Field("instrument", say("Instrument"), "text", required=False),
+)
 
 
 class Laboratory(Struct, frozen=True):

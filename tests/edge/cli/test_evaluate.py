@@ -96,6 +96,34 @@ def test_languages(evaluate, lang, words):
     assert "passed" not in out
 
 
+@pytest.mark.parametrize(("mass_g", "decision"), [(1.0, "conforms"), (0.5, "does_not_conform")])
+def test_a_specification_gives_a_verdict(evaluate, recorded, mass_g, decision):
+    """The run holds 4.8 % of polycyclics if 1 g was weighed, and 9.6 % if half that; EN 590 allows 8.0."""
+    head = 'specification = "EN 590"\n' + recorded[1]
+    status, out, _ = evaluate("--json", head=head, samples=SAMPLE.replace("1.0", str(mass_g)))
+    assert (status, json.loads(out)["samples"][0]["conformity"]["decision"]) == (0, decision)
+
+
+def test_the_protocol_names_the_laboratory_and_the_specification(evaluate, recorded, tmp_path):
+    head = 'specification = "EN 590"\nlaboratory = { name = "Harbour Lab", address = "12 Quay Road" }\n' + recorded[1]
+    assert "Decision rule" in evaluate("--protocol", "out.html", head=head)[1]
+    page = (tmp_path / "out.html").read_text()
+    assert all(text in page for text in ("Harbour Lab", "12 Quay Road", "Conformity with EN 590"))
+
+
+@pytest.mark.parametrize(
+    ("head", "text"),
+    [
+        ('method = "en12916"\nspecification = "EN590"\n', "did you mean “EN 590”"),
+        ('method = "d5917"\nspecification = "EN 590"\n', "no specification"),
+        ('method = "en12916"\nlaboratory = { nmae = "x" }\n', "laboratory.nmae"),
+    ],
+)
+def test_a_bad_specification_or_laboratory_is_refused(evaluate, head, text):
+    status, _, err = evaluate(head=head)
+    assert (status, text in err) == (2, True)
+
+
 def test_one_name_twice_is_a_duplicate(evaluate):
     [sample] = json.loads(evaluate("--json", samples=SAMPLE * 2)[1])["samples"]
     assert [check["passed"] for check in sample["checks"] if check["id"] == "repeatability"] == [True] * 5

@@ -16,11 +16,12 @@ from pypdf import PdfReader
 from edge.i18n import LANGUAGES, catalogue, translate
 from edge.protocol.html import render_html
 from edge.protocol.pdf import render_pdf
-from edge.protocol.report import Amendment, Laboratory
+from edge.protocol.report import Amendment, CalibrationUsed, Laboratory
 from edge.protocol.typeface import Typeface
 from methods.checks import Bounds
 from methods.messages import verbatim
 from methods.quality.specification import Limit, Specification, judge
+from methods.results import Calibration
 from methods.standards import STANDARDS
 from tests.edge.protocol.by_hand import HOSTILE, RESOLUTION, SHA256, report, with_outcome
 from tests.edge.protocol.simulated import report_of
@@ -97,6 +98,11 @@ def test_an_invalid_result_says_so_beside_every_figure_and_gets_no_verdict(missi
     for made in (report(valid=False), failed_duplicate):
         texts = "INVALID RESULT", "Failed: Sharpness", "8.4 % (m/m) INVALID", "change the column FAILED", "conforms"
         assert missing(replace(made, specification=verdict), *texts) == ["conforms"]
+
+
+def test_the_banner_names_a_failed_check_of_the_calibration(missing):
+    used = CalibrationUsed(Calibration(complete=True, checks=(RESOLUTION.measure(0.75, Bounds(1)),)))
+    assert not missing(with_outcome(report(calibration=used), valid=False), "INVALID RESULT Failed: Sharpness")
 
 
 def test_failed_advice_warns_on_the_signed_part(missing):
