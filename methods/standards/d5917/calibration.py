@@ -19,6 +19,7 @@ REPLICATES = 3
 # The calibration's constants.
 HEIGHT_PER_PERCENT = "least_height_per_percent"
 MAIN_AREA = "main_area"
+MAIN_CLIPPED = "main_clipped"
 RUN_LENGTH = "run_length_s"
 
 _CV = Rule(
@@ -125,5 +126,6 @@ def _constants(standards: Sequence[_Standard]) -> dict[str, float]:
     return {
         HEIGHT_PER_PERCENT: fmean(standard.height_per_percent for standard in standards),
         MAIN_AREA: fmean(standard.main.area for standard in standards if standard.main),
+        MAIN_CLIPPED: float(any(standard.main.clipped for standard in standards if standard.main)),
         RUN_LENGTH: median(float(standard.injection.trace.time_s[-1]) for standard in standards),
     }

@@ -12,7 +12,7 @@ from methods.reporting import report
 from methods.results import Annotation, Calibration, Check, NamedPeak, Outcome, Result
 from methods.signal.model import Peak
 from methods.standards.d5917 import rules
-from methods.standards.d5917.calibration import HEIGHT_PER_PERCENT, MAIN_AREA, RUN_LENGTH
+from methods.standards.d5917.calibration import HEIGHT_PER_PERCENT, MAIN_AREA, MAIN_CLIPPED, RUN_LENGTH
 from methods.standards.d5917.compounds import (
     LABELS,
     LEAST_PERCENT,
@@ -45,6 +45,14 @@ _RANGE = Rule(
     "range", "1.2, 1.3", say("Measuring range"), say("this method does not cover the sample"), "% (m/m)", digits=4
 )
 _MAIN = Rule("main_component", "13.2, 14.1", say("Main component"), say("check the product chosen and the injection"))
+_VOLUME = Rule(
+    "injection_volume",
+    "13.2",
+    say("Main peak, against the calibration"),
+    say("the impurities are off by as much: inject the same volume as of the mixture"),
+    "%",
+    advice=True,
+)
 
 
 def evaluate(injection: Injection, calibration: Calibration, settings: Values) -> Outcome:
@@ -97,7 +105,10 @@ class _Sample:
         return results
 
     def checks(self) -> Iterator[Check]:
-        yield self._main_component()
+        yield (main := self._main_component())
+        is_whole = not self.constants.get(MAIN_CLIPPED, True) and not peak_faults("", self._main_peaks())
+        if main.passed and main.value is not None and is_whole:
+            yield _VOLUME.measure(main.value, Bounds(80, 120))
         yield identity_check(filter(self._matters, self.found.doubts), [], LABELS, "14.1")
         faults = [fault for key, peaks in self.members.items() for fault in peak_faults(_IMPURITIES[key], peaks)]
         yield integrity("14.1", faults)

@@ -216,7 +216,17 @@ def test_a_doubt_matters_only_if_it_could_be_reported(area, valid):
 @pytest.mark.parametrize(("percent", "valid"), [(25, True), (24.8, False)])
 def test_a_failed_injection_is_not_a_pure_product(percent, valid):
     outcome = analyse("p-xylene", {"p-xylene": percent})
-    assert (outcome.valid, failed(outcome)) == (valid, set() if valid else {"main_component"})
+    assert (outcome.valid, failed(outcome)) == (valid, {"injection_volume" if valid else "main_component"})
+
+
+@pytest.mark.parametrize(
+    ("share", "clipped", "warns"),
+    [(0.79, False, True), (0.81, False, False), (1.19, False, False), (1.21, False, True), (0.5, True, False)],
+)
+def test_injection_volume(share, clipped, warns):
+    main = peak(TIMES_S["p-xylene"], share * 99.6 * 1100, clipped=clipped)
+    outcome = analyse_record("p-xylene", tabled([main], LENGTH_S))
+    assert (outcome.valid, failed(outcome)) == (True, {"injection_volume"} if warns else set())
 
 
 @pytest.mark.parametrize("trace", [toluene_trace(), draw([], LENGTH_S)])
