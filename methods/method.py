@@ -100,6 +100,9 @@ class Progress:
     candidate: Calibration | None = None
     controls: Sequence[Record] = ()  # control injections since the calibration
     open_sample: Sequence[Record] = ()  # the replicates so far of a result that is not complete
+    # The latest sample, if its result is complete: what was entered, and the ids of the checks that it failed.
+    last_fields: Values = field(default_factory=dict)
+    last_failed: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from edge.lab.calibrating import Calibrating
 from edge.lab.catalogue import Catalogue
 from edge.lab.clock import Clock
 from edge.lab.evaluating import Evaluating
-from edge.store.records import Run, Setup, StoredCalibration
+from edge.store.records import Setup, StoredCalibration
 from edge.store.store import Store
 from methods.fields import refuse_unknown
 from methods.messages import Message, say
@@ -62,8 +62,8 @@ class Guidance:
             calibration=basis.calibration if in_force or basis.calibration.complete else None,
             calibrated_at=basis.calibrated_at if in_force else None,
             controls=self._evaluating.controls(basis, _NO_LIMIT),
-            open_sample=self._evaluating.records(self._open_sample(method, setup)),
         )
+        progress = self._with_latest(progress, method, setup)
         if candidate:
             progress = self._making(progress, candidate)
         elif calibrating:
@@ -91,11 +91,17 @@ class Guidance:
         since_id = self._store.documents.get(f"consumable/{method_id}/{consumable.key}", int) or 0
         return Wear(consumable, self._store.runs.count_injections(method_id, since_id, consumable.when))
 
-    def _open_sample(self, method: Method, setup: Setup) -> list[Run]:
+    def _with_latest(self, progress: Progress, method: Method, setup: Setup) -> Progress:
         roles = [role for role in method.roles(setup.settings) if role.kind in _ROUTINE]
         latest = [run for role in roles for run in self._store.runs.latest(method.id, role.key, 1)]
         newest = max(latest, key=lambda run: run.id, default=None)
         result = self._store.results.newest(newest.group_id) if newest else None
-        if newest is None or result is None or result.outcome.complete:
-            return []
-        return [run for run in self._evaluating.replicates(newest) if not run.excluded]
+        if newest is None or result is None:
+            return progress
+        records = self._evaluating.records([run for run in self._evaluating.replicates(newest) if not run.excluded])
+        if not result.outcome.complete:
+            return replace(progress, open_sample=records)
+        if method.role(newest.role, setup.settings).kind != "sample":
+            return progress
+        failed = [check.id for check in result.outcome.checks if check.invalidates]
+        return replace(progress, last_fields=records[-1].fields, last_failed=failed)

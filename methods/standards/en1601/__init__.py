@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from methods.checks import Bounds
+from methods.checks import Bounds, about
 from methods.conditions import Conditions, Ramp, ZoneProgram
 from methods.fields import Field, Values
 from methods.identification.teaching import calibration_step
@@ -138,7 +138,12 @@ class _En1601(Method):
             return step
         internal = peak_labels(settings)[settings["internal_standard"]]
         text = say("Add 2 to 5 % of internal standard ({name}) to the sample and inject it", name=internal)
-        return Step("sample", text, notices=(say("A compound above 15 %: dilute and repeat"),))
+        if "range" not in progress.last_failed:
+            return Step("sample", text)
+        weighed_anew = ("mass_g", "internal_standard_g", "dilution")
+        fields = {key: value for key, value in progress.last_fields.items() if key not in weighed_anew}
+        notice = about(fields["sample"], say("A compound above 15 %: dilute and repeat"))
+        return Step("sample", text, fields, (notice,))
 
 
 METHOD = _En1601()

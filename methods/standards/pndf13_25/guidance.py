@@ -69,12 +69,21 @@ def _calibrating(done: Sequence[Record], candidate: Calibration | None) -> Step:
 
 
 def _mixture(mg_m3: float, done: int, fields: Values, notices: tuple[Message, ...]) -> Step:
-    text = say(
-        "Inject the methane mixture of about {level}, with its certified value: injection {number} of {needed}",
-        level=amount(f"{mg_m3:g}", UNIT),
-        number=done + 1,
-        needed=REPLICATES,
-    )
+    level = amount(f"{mg_m3:g}", UNIT)
+    if done:
+        text = say(
+            "Inject the methane mixture of {level} again: injection {number} of {needed}",
+            level=level,
+            number=done + 1,
+            needed=REPLICATES,
+        )
+    else:
+        text = say(
+            "Inject the methane mixture of about {level}, with its certified value: injection {number} of {needed}",
+            level=level,
+            number=1,
+            needed=REPLICATES,
+        )
     return Step("standard", text, {**fields, "methane_mg_m3": mg_m3}, notices)
 
 

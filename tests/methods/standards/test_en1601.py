@@ -218,6 +218,15 @@ def test_times_are_taught_from_nothing():
     assert values(analyse(petrol(ethanol=4), lab=(bench, taught)))["ethanol"] == pytest.approx(4)
 
 
+def test_dilution_is_advised_only_after_a_result_above_the_range():
+    bench, calibration = calibrated()
+    usual = METHOD.next_step(Progress(NOW, calibration, last_fields=PORTION), bench.settings)
+    assert (usual.notices, usual.fields) == ((), {})
+    step = METHOD.next_step(Progress(NOW, calibration, last_fields=PORTION, last_failed=["range"]), bench.settings)
+    assert [str(notice) for notice in step.notices] == ["petrol: A compound above 15 %: dilute and repeat"]
+    assert step.fields == {"sample": "petrol", "density_kg_m3": 750}
+
+
 def test_laboratory_densities_are_used_and_declared():
     assert not analyse(petrol(ethanol=4)).deviations
     default = analyse(petrol(etbe=5))

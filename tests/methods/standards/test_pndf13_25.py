@@ -96,6 +96,12 @@ def test_the_spread_of_aliphatics_above_the_range_counts_for_the_unsaturates(eva
     assert check(outcome, "replicate_spread").value == pytest.approx(20, abs=0.1)
 
 
+def test_a_repeat_injection_names_the_certified_value():
+    record = Record("standard", {"methane_mg_m3": 24.3, "pressure_kpa": 100})
+    step = METHOD.next_step(Progress(NOW, pending=[record]), SETTINGS)
+    assert str(step.text) == "Inject the methane mixture of 24.3 mg/m³ again: injection 2 of 3"
+
+
 def test_too_few_mixtures_are_counted(standards):
     assert [str(one.message) for one in calibrate(standards[:3]).checks if one.id == "factor_spread"] == [
         "1 of 3 mixtures"
