@@ -5,7 +5,7 @@ from statistics import fmean
 
 from msgspec.structs import replace
 
-from methods.checks import Bounds, Rule, about, all_pass
+from methods.checks import Bounds, Rule, about, all_pass, amount, significant
 from methods.fields import Values
 from methods.messages import Message, say
 from methods.method import Method
@@ -70,8 +70,9 @@ def combine_duplicates(method: Method, singles: Mapping[str, Outcome], fields: V
 
 def _compare(rule: Rule, subject: Message, difference: float, limit: float | None) -> Check:
     if limit is None:
-        finding = about(subject, say("the standard gives no precision at this level"))
-        return rule.judge(None, say("none established"), finding, difference)
+        shown = amount(significant(difference, 2), rule.unit)
+        finding = say("they differ by {difference}; the standard gives no precision at this level", difference=shown)
+        return rule.judge(None, say("none established"), about(subject, finding), difference)
     return rule.measure(difference, Bounds(high=limit), subject)
 
 

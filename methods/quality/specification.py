@@ -16,9 +16,9 @@ DecisionRule = Literal["simple", "guarded_acceptance", "guarded_rejection"]
 Decision = Literal["conforms", "does_not_conform", "undecided"]
 
 RULES: dict[str, Message] = {
-    "simple": say("simple acceptance: the reported result is within the limit"),
-    "guarded_acceptance": say("guarded acceptance (ISO 4259): the result is inside the limit by 0.59 R or more"),
-    "guarded_rejection": say("guarded rejection (ISO 4259): the result is outside the limit by no more than 0.59 R"),
+    "simple": say("simple acceptance: a result conforms if, as reported, it is within the limit"),
+    "guarded_acceptance": say("guarded acceptance (ISO 4259): a result conforms if 0.59 R or more inside the limit"),
+    "guarded_rejection": say("guarded rejection (ISO 4259): a result conforms unless over 0.59 R outside the limit"),
 }
 DECISIONS: dict[str, Message] = {
     "conforms": say("conforms"),

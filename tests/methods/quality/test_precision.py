@@ -38,3 +38,9 @@ def test_the_mean_is_reported_as_the_method_reports(singles, reported):
         for place, single in enumerate(singles)
     }
     assert combine_duplicates(DIESEL, outcomes, {}).results["x"].reported == reported
+
+
+def test_outside_the_range_of_precision_the_difference_is_still_shown():
+    outcomes = {str(x): Outcome(sample="s", valid=True, results={"mah": result(x, f"{x}.0")}) for x in (32, 44)}
+    [check] = combine_duplicates(DIESEL, outcomes, {}).checks
+    assert (check.passed, "they differ by 12 %" in str(check.message)) == (None, True)
