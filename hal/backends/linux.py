@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
 from hal.interfaces import SPI, BackendError, Input, Output, Pull
+from hal.waiting import wait
 
 _SPI_REMEDY = "put dtparam=spi=on in /boot/firmware/config.txt, add this user to the group spi, and reboot"
 _PIN_REMEDY = "use a free BCM number, stop any other program that holds it, and add this user to the group gpio"
@@ -18,8 +19,7 @@ class SystemClock:
         return time.monotonic()
 
     def sleep(self, seconds: float) -> None:
-        if seconds > 0:
-            time.sleep(seconds)
+        wait(seconds)
 
 
 @contextmanager

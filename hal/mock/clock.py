@@ -6,6 +6,8 @@ import math
 import time
 from collections.abc import Callable
 
+from hal.waiting import wait
+
 _PACE_EVERY_REAL_S = 0.02
 # A host that falls further behind than this is not made to catch up in a burst.
 _FORGIVEN_REAL_S = 0.25
@@ -81,6 +83,6 @@ class WallClock(SimulatedClock):
     def sleep(self, seconds: float) -> None:
         if seconds > 0:
             ahead_s = self._real_start_s + self._not_before_s - time.monotonic()
-            time.sleep(seconds + max(ahead_s, 0.0))
+            wait(seconds + max(ahead_s, 0.0))
         while self._next_timer_s <= self.now_s:
             self._run_next_timer()

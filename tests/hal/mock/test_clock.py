@@ -20,6 +20,7 @@ class Host:
 @pytest.fixture
 def host(monkeypatch):
     monkeypatch.setattr(clock_module, "time", host := Host())
+    monkeypatch.setattr(clock_module, "wait", host.sleep)
     return host
 
 
