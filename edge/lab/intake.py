@@ -103,11 +103,12 @@ class Intake:
     def close(self, run: Run, remarks: Sequence[Message] = ()) -> Run:
         """Seals a run whose journal will grow no more, and derives what follows from it."""
         path = self._traces.path(run)
+        sha256 = sha256_of(path) if path.exists() else ""
         try:
-            journal: Journal | None = read_journal(path)
+            journal: Journal | None = self._traces.read_sealed(path, sha256) if sha256 else None
         except InputError:
             journal = None
-        status, recording = summarise(journal, sha256_of(path) if journal else "", remarks)
+        status, recording = summarise(journal, sha256, remarks)
         injection = journal.injection if journal else None
         stamp = self._clock.stamp(run.operator)
         with self._store.transaction():

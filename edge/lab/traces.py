@@ -1,6 +1,7 @@
 """Stored runs as the engine wants them: raw data read, checked against its hash, and integrated."""
 
 import hashlib
+import threading
 from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
@@ -25,8 +26,10 @@ NO_TRACE = Trace(np.empty(0), np.empty(0))
 class Traces:
     def __init__(self, store: Store) -> None:
         self._store = store
-        # Peak tables are small and slow to make; traces are large and quick to read.
+        # Peak tables are small, so many are kept. Traces are large, but every step asks for the same one again.
         self._integration = lru_cache(maxsize=64)(self._integrate)
+        self._last_read: tuple[str, Journal] | None = None
+        self._reading = threading.Lock()
 
     def run(self, run_id: int) -> Run:
         if (run := self._store.runs.get(run_id)) is None:
@@ -46,7 +49,17 @@ class Traces:
         if not path.exists() or sha256_of(path) != recording.sha256:
             message = say("The raw data of run {id} is missing or has changed: restore it from a backup", id=run.id)
             raise Conflict(message, place=path.name)
-        return read_journal(path)
+        return self.read_sealed(path, recording.sha256)
+
+    def read_sealed(self, path: Path, sha256: str) -> Journal:
+        """`sha256` must just have been taken of the file."""
+        with self._reading:
+            if self._last_read is None or self._last_read[0] != sha256:
+                self._last_read = None  # never two in memory
+                self._last_read = sha256, read_journal(path)
+                trace = self._last_read[1].trace
+                trace.time_s.flags.writeable = trace.signal.flags.writeable = False
+            return self._last_read[1]
 
     def raw(self, run: Run) -> Trace:
         journal = self.journal(run)
