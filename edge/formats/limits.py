@@ -3,6 +3,7 @@
 import io
 from pathlib import Path
 
+from edge.formats.memory import check_file_fits
 from methods.messages import InputError, say
 
 MB = 1_000_000
@@ -48,3 +49,4 @@ def check_points(count: int) -> None:
         raise InputError(
             say("the file has more than {limit} million points or lines: split it", limit=MAX_POINTS // 1_000_000)
         )
+    check_file_fits(count)

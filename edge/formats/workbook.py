@@ -10,6 +10,7 @@ from itertools import islice
 from typing import Any
 
 from edge.formats.limits import MAX_UNPACKED_BYTES, MB
+from edge.formats.memory import most_points
 from methods.messages import InputError, say
 
 Row = tuple[int, list[str]]
@@ -50,7 +51,7 @@ class _Budget:
     """A few bytes can name a far cell or repeat a long string, so what comes out is counted too."""
 
     def __init__(self) -> None:
-        self._cells = _MAX_CELLS
+        self._cells = min(_MAX_CELLS, most_points() // 2)  # a cell takes the memory of two points
         self._characters = _MAX_CHARACTERS
 
     def spend(self, cells: list[str]) -> None:

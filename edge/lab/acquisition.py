@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from edge.formats.memory import check_run_fits
 from edge.lab.catalogue import Catalogue, method_of
 from edge.lab.clock import Clock
 from edge.lab.errors import Conflict
@@ -84,6 +85,7 @@ class Acquisition:
         """For a caller that has just called `follow`."""
         with self._store.transaction():
             plan = self._intake.plan(self._intake.order(raw), who, inject_when_ready=inject_when_ready)
+            check_run_fits(plan.conditions.length_s, plan.conditions.rate_hz)
             if self._store.runs.under_way():
                 raise Busy(say("A run is under way: wait for it, stop it, or add this one to the sequence"))
             simulated = self._controls.status().simulated
@@ -101,8 +103,11 @@ class Acquisition:
         self._command(self._controls.finish, say("Run ended early"), who, self._under_way(run_id))
 
     def extend(self, run_id: int, seconds: float, who: str) -> None:
-        what = say("Run lengthened by {seconds} s", seconds=seconds)
-        self._command(lambda: self._controls.extend(seconds), what, who, self._under_way(run_id))
+        run, what = self._under_way(run_id), say("Run lengthened by {seconds} s", seconds=seconds)
+        journal = self.live(run).journal()
+        conditions = journal.header.plan.conditions if journal else self._catalogue.get(run.method)[1].conditions
+        check_run_fits(self._controls.status().length_s + seconds, conditions.rate_hz)
+        self._command(lambda: self._controls.extend(seconds), what, who, run)
 
     def stop(self, run_id: int, who: str) -> None:
         run = self._under_way(run_id)
