@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 
 from methods.signal.cores import Core
-from methods.signal.flanks import FLAT
+from methods.signal.flanks import FLAT, lowest_between
 from methods.signal.regions import Point, level_on
 from methods.signal.samples import Samples
+from methods.signal.scales import Scale
 from methods.signal.survey import Survey
 from methods.signal.tops import CLEAR
+from methods.trace import Floats
 
 _ANCHOR_ERROR = 1e-4  # of the peak's height: noise in a baseline point is averaged down to this
 _LONGEST_ANCHOR = 6  # sigmas
@@ -35,6 +37,8 @@ def on_baseline(found: Survey, index: int) -> Boundary:
     tail, front = interval.tail, interval.front
     if not interval.is_flat:
         position, level = interval.lowest
+        if tail and front:
+            position, level = lowest_between(found.cores[index - 1], found.cores[index], (tail.drift + front.drift) / 2)
         return Boundary.at((samples.time_at(position), level), "B")
     low, high = tail.foot if tail else interval.first, front.foot if front else interval.last
     if tail and front:
@@ -132,17 +136,28 @@ def _deepest(found: Survey, before: Core, after: Core, chord: list[Point]) -> tu
     scale = found.scales[max(0, min(clear, coarsest))]
     span = slice(int(before.apex / scale.stride), int(after.apex / scale.stride) + 2)
     depths = scale.values[span] - found.samples.time_s[:: scale.stride][span] * _slope(chord)
+    if depths.argmin() in (0, len(depths) - 1):
+        depths = scale.values[span]  # a steep chord can hide a true minimum
     first, lowest, code = span.start, int(depths.argmin()), "V"
     if lowest in (0, len(depths) - 1):
         scale = found.scales[min(before.depth, after.depth)]
-        first = min(int(before.centre / scale.stride), len(scale.values) - 3)
-        depths = scale.bend(first, max(first, int(after.centre / scale.stride)) + 3)
-        first, lowest, code = first + 1, int(depths.argmin()), "S"
+        first, depths = _hollows(scale, before, after, level_on(chord, found.samples.time_at(before.right)))
+        lowest, code = int(depths.argmin()), "S"
     offset = 0.0
     if 0 < lowest < len(depths) - 1:
         a, b, c = depths[lowest - 1 : lowest + 2].tolist()
         offset = (a - c) / (2 * (a - 2 * b + c)) if a - 2 * b + c > 0 else 0.0
     return min(max((first + lowest + offset) * scale.stride, before.centre), after.centre), code, scale.stride
+
+
+def _hollows(scale: Scale, before: Core, after: Core, base: float) -> tuple[int, Floats]:
+    """The first point and the bends between a shoulder and its peak, up to twice the shoulder's height.
+    Above that the trace is mostly the large peak, and the hollow is its own foot."""
+    first = min(int(before.centre / scale.stride), len(scale.values) - 3)
+    bends = scale.bend(first, max(first, int(after.centre / scale.stride)) + 3)
+    highest = 2 * min(before.top, after.top) - base
+    near = (scale.values[first + 1 : first + 1 + len(bends)] <= highest).nonzero()[0].tolist()
+    return (first + 1 + near[0], bends[near[0] : near[-1] + 1]) if near else (first + 1, bends)
 
 
 def _slope(chord: list[Point]) -> float:

@@ -98,6 +98,6 @@ def _member(found: Survey, index: int, start: Boundary, end: Boundary, line: lis
         feet_s=(time_at(front.foot), time_at(tail.foot)),
         clear=(found.intervals[index].is_flat, found.intervals[index + 1].is_flat),
         levels=(first, last),
-        faint=core.is_faint_shoulder,
+        faint_lean=core.lean if core.is_faint_shoulder else 0,
         clipped=bool(found.samples.clipped[round(core.centre)]),
     )

@@ -83,10 +83,16 @@ def _without_kinks(cores: list[Core], ground: Ground) -> list[Core]:
         while core.lean and 0 <= uphill + core.lean < len(cores) and cores[uphill].lean == core.lean:
             uphill += core.lean
         mound = 0.0 if uphill == index else core.top - float(ground.level(round(core.centre)))
-        core.is_faint_shoulder = core.height < _DISTINCT * mound
+        core.is_faint_shoulder = uphill != index and (core.height < _DISTINCT * mound or not _levels_off(core))
         if core.height > mound * (_SHOULDER if core.sigma > _NARROW * cores[uphill].sigma else 1.0):
             kept.append(core)
     return kept
+
+
+def _levels_off(core: Core) -> bool:
+    """Whether the flank loses half its slope across a shoulder. Mere asymmetry does not do that."""
+    outer, inner = (core.lean * core.scale.slope_at(position) for position in (core.left, core.right)[:: core.lean])
+    return inner < outer / 2
 
 
 def _without_swells(cores: list[Core]) -> list[Core]:

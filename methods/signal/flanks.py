@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from itertools import pairwise
 
+import numpy as np
+
 from methods.signal.cores import Core
 from methods.signal.noise import median
 from methods.signal.scales import Scale
@@ -11,6 +13,7 @@ from methods.trace import Floats
 
 FLAT = 5e-4  # of a flank's steepest slope; an exponential tail cut there loses under 0.1 % of the area
 _LEVEL_ENOUGH = 3e-3  # likewise, to tell a stretch of baseline from a valley
+_NEVER_LEVEL = 0.01  # likewise, however the baseline wanders
 _LEAST_FLAT = 1.0  # sigmas of it
 _REACH = 24  # sigmas, over which the drift beside a peak is first judged
 _LEAST_REACH = 10  # sigmas; with less room, the neighbouring valleys give the drift
@@ -63,7 +66,7 @@ class Interval:
 def find_intervals(cores: list[Core], scales: list[Scale]) -> list[Interval]:
     """One more than there are cores."""
     neighbours = list(pairwise([None, *cores, None]))
-    lows = [_lowest(before, after) for before, after in neighbours]
+    lows = [lowest_between(before, after) for before, after in neighbours]
     slopes = [(b - a) / max(1.0, to - at) for (at, a), (to, b) in pairwise(lows)]
     # Between close peaks, the drift is what the valleys on both sides agree on.
     trends = [sorted((0.0, left, right))[1] for left, right in pairwise([slopes[0], *slopes, slopes[-1]])]
@@ -71,12 +74,20 @@ def find_intervals(cores: list[Core], scales: list[Scale]) -> list[Interval]:
     return [_interval(*pair, low, trend, end) for pair, low, trend in zip(neighbours, lows, trends, strict=True)]
 
 
-def _lowest(before: Core | None, after: Core | None) -> tuple[float, float]:
-    scale = min((core for core in (before, after) if core), key=lambda core: core.sigma).scale
+def lowest_between(before: Core | None, after: Core | None, drift: float = 0.0) -> tuple[float, float]:
+    """Position and level of the point that a line with this slope touches from below."""
+    scale = _narrower(before, after).scale
     first = min(int(before.right / scale.stride), len(scale.values) - 1) if before else 0
     beyond = max(first, int(after.left / scale.stride)) + 2 if after else None
-    lowest = first + int(scale.values[first:beyond].argmin())
+    values = scale.values[first:beyond]
+    lowest = first + int((values - drift * scale.stride * np.arange(len(values)) if drift else values).argmin())
     return lowest * scale.stride, scale.values.item(lowest)
+
+
+def _narrower(before: Core | None, after: Core | None) -> Core:
+    core = before if after is None or (before and before.sigma <= after.sigma) else after
+    assert core
+    return core
 
 
 def _interval(
@@ -86,10 +97,13 @@ def _interval(
     last = max(first, after.left if after else end)
     tail = _flank(before, after, (first, last), 1, trend) if before else None
     front = _flank(after, before, (first, last), -1, trend) if after else None
-    slope = _LEVEL_ENOUGH * min(flank.steepness for flank in (tail, front) if flank)
+    narrower = _narrower(before, after)
+    steepness = min(tail.steepness if tail else math.inf, front.steepness if front else math.inf)
+    # A stretch is level if it is so against the flanks, or slopes no more than the baseline usually does.
+    usual = min(narrower.scale.wander / narrower.scale.stride, _NEVER_LEVEL * steepness)
+    slope, sigma = max(_LEVEL_ENOUGH * steepness, usual), narrower.sigma
     flat_from = tail.flattens_at(slope) if tail else first
     flat_to = front.flattens_at(slope) if front else last
-    sigma = min(core.sigma for core in (before, after) if core)
     if before and after and flat_to - flat_from < _LEAST_FLAT * sigma:
         # A narrow peak is over, whatever a far broader neighbour is doing.
         room = sigma * _REACH
@@ -118,7 +132,7 @@ def _flank(core: Core, neighbour: Core | None, limits: tuple[float, float], dire
     drops, falls = steps.cumsum(), steps.tolist()
     steepest = min(max(0.0, *falls[: 3 + round(sigma)]), 2 * core.height / sigma)
     down = int((drops >= _HALFWAY * drops.item(drops.argmax()) - 5 * noise).argmax())
-    falls = falls[down : _slows_at(falls, down, steepest, sigma)]
+    falls = falls[down : _slows_at(falls, down, steepest, sigma, core.scale.wander)]
     flank = Flank(-drift / step, steepest / stride, noise / stride, origin + down * step, step, falls, limits)
     flank.foot = flank.flattens_at(FLAT * flank.steepness)
     if noise > FLAT * steepest:
@@ -127,11 +141,12 @@ def _flank(core: Core, neighbour: Core | None, limits: tuple[float, float], dire
     return flank
 
 
-def _slows_at(falls: list[float], first: int, steepest: float, sigma: float) -> int:
-    """A peak's own tail keeps its rate of decay. What lingers far more slowly is a disturbed baseline."""
+def _slows_at(falls: list[float], first: int, steepest: float, sigma: float, wander: float) -> int:
+    """Where a flank lingers far beyond its rate of decay, at a slope that the baseline also shows elsewhere."""
+    gentle = min(_GENTLE * steepest, 3 * wander)
     for index in range(max(first, 1), len(falls)):
         fall = falls[index]
-        if fall < _GENTLE * steepest:
+        if fall < gentle:
             lag = max(2, round((index + sigma) / 3))
             if fall <= 0 or index + lag >= len(falls):
                 break

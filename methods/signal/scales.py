@@ -1,7 +1,9 @@
 """The trace at ever coarser scales, each with its own noise, so that no peak width has to be given."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +14,9 @@ from methods.trace import Floats
 _FEWEST_POINTS = 7
 SMOOTHING = 1.15  # the standard deviation of a scale's filter, in its own points
 _BINOMIAL = np.array([1, 4, 6, 4, 1]) / 16
+_BASE = 16  # points: about the base of a peak at its own scale
+_QUARTILE = 0.3186  # of the size of a normal deviate
+_ENOUGH = 2048  # points, to judge a quartile by
 
 
 @dataclass(eq=False)
@@ -24,6 +29,23 @@ class Scale:
 
     def value_at(self, position: float) -> float:
         return self.values.item(min(round(position / self.stride), len(self.values) - 1))
+
+    def slope_at(self, position: float) -> float:
+        """From point to point."""
+        point = min(max(position / self.stride - 0.5, 0.0), len(self.values) - 3.0)
+        a, b, c = self.values[int(point) : int(point) + 3].tolist()
+        return float(b - a + (a - 2 * b + c) * (point % 1))
+
+    @cached_property
+    def wander(self) -> float:
+        """The standard deviation of the change in the baseline's slope over the base of a peak, from point to point.
+
+        It is judged by the quietest quarter of the trace.
+        """
+        slopes = self.values[1:] - self.values[:-1]
+        changes = np.abs(slopes[_BASE:] - slopes[:-_BASE])
+        changes = changes[:: 1 + len(changes) // _ENOUGH]
+        return np.sort(changes).item(len(changes) // 4) / _QUARTILE if len(changes) >= _BASE else math.inf
 
     def bend(self, first: int = 0, after: int | None = None) -> Floats:
         """Minus the second difference, so positive at a top. The first is that of point `first + 1`."""

@@ -1,7 +1,7 @@
 """Lifts small peaks off the tail or front of a large one."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,15 +10,14 @@ from methods.signal.events import in_force
 from methods.signal.model import Event
 from methods.signal.regions import Point, Region, level_on, levels_on, section
 from methods.signal.samples import Samples
+from methods.signal.tails import Tail
 from methods.trace import Floats
 
-_RIDER_RATIO = 10  # of the heights
+RIDER_RATIO = 10  # of the heights
 _CLIPPED_RATIO = 5  # the true top is higher
 _NARROWER = 4
-_LOW_VALLEY = 0.25  # of the rider's height
-_PLUNGING = 4.5  # sigmas of the large peak
+_PLUNGING = 3  # the fall of a tail over the last two of the rider's sigmas before the valley
 _RIDER_REACH = 4.0  # sigmas from its apex
-_CURVE_POINTS = 33
 
 
 @dataclass(slots=True)
@@ -33,7 +32,7 @@ class Member:
     feet_s: tuple[float, float]
     clear: tuple[bool, bool]  # a smooth stretch lies before it, after it
     levels: tuple[float, float]  # of the trace at its limits, above the group's baseline
-    faint: bool
+    faint_lean: int  # 1 for a faint shoulder on a front, -1 on a tail, else 0
     clipped: bool
     absorbed: bool = False
 
@@ -46,6 +45,8 @@ def skim(members: list[Member], line: list[Point], samples: Samples, events: Seq
             parent, after = ordered[index], index + 1
             while after < len(ordered) and _rides(ordered[after], parent, direction, events):
                 after += 1
+            while after > index + 1 and _climbs(ordered[after - 1], direction, events):
+                after -= 1
             if after > index + 1:
                 _Slope(parent, line, samples, direction).carry(ordered[index + 1 : after], events)
             index = after
@@ -56,15 +57,21 @@ def _rides(member: Member, parent: Member, direction: int, events: Sequence[Even
         return member.height < parent.height
     if member.height >= parent.height:
         return False
-    if member.faint or member.sigma_s * _NARROWER < parent.sigma_s:
+    if member.faint_lean == -direction or member.sigma_s * _NARROWER < parent.sigma_s:
         return True
     if direction < 0:
         return False
-    ratio = _CLIPPED_RATIO if parent.clipped else _RIDER_RATIO
+    ratio = _CLIPPED_RATIO if parent.clipped else RIDER_RATIO
     # Where the trace stays up after the peak, it stands on a background and not on a tail.
     dies_away = member.levels[1] < member.levels[0] / 2
     own_height = min(member.height, max(member.own_height, member.height - member.levels[0]))
     return (own_height if dies_away else member.height) * ratio < parent.height
+
+
+def _climbs(member: Member, direction: int, events: Sequence[Event]) -> bool:
+    """A tail falls. A peak that ends higher than it starts leans on the next one instead."""
+    inner, outer = member.levels[::direction]
+    return outer > inner and not in_force(events, "skim", member.centre_s)
 
 
 def _overlap(one: Member, other: Member) -> bool:
@@ -124,11 +131,11 @@ class _Slope:
                 member.absorbed = True
             return earliest
         distances, heights = self._profile(start, end, min(member.sigma_s for member in group))
-        curve = None
+        curves: Iterable[list[Point]] = ()
         if not tangent and start > earliest:
-            rejoins = self._rejoins(distances, heights, last) or end
-            curve = self._curve(start, rejoins, first.sigma_s, earliest)
-        if curve is None or not self._stays_under(curve, distances, heights, group):
+            curves = self._curves(start, self._rejoins(distances, heights, last) or end, first, earliest)
+        curve = next((curve for curve in curves if self._stays_under(curve, distances, heights, group)), None)
+        if curve is None:
             valley = max(earliest, self._limits(first)[0])
             drops = not tangent and valley < end and self._is_better_dropped(first)
             curve = [(valley, 0.0), (end, 0.0)] if drops else self._tangents(distances, heights, group)
@@ -157,29 +164,26 @@ class _Slope:
         return float(distances[beyond][slopes.argmin()]) if len(slopes) else None
 
     def _is_better_dropped(self, rider: Member) -> bool:
-        """Over a low valley, or a tail that plunges, a tangent cuts off more than a drop line lets in."""
-        is_close = self._distance(rider.centre_s) < _PLUNGING * self.parent.sigma_s and "S" not in rider.region.code
-        return is_close or rider.levels[self.direction < 0] < _LOW_VALLEY * rider.height
+        """Over a tail that plunges, a tangent cuts off more than a drop line lets in."""
+        before = self._height(max(0.0, self._limits(rider)[0] - 2 * rider.sigma_s), 0.0)
+        return before > _PLUNGING * rider.levels[self.direction < 0]
 
-    def _curve(self, start: float, end: float, sigma_s: float, earliest: float) -> list[Point] | None:
-        """The tail continued: its logarithm is a parabola, which is exact for exponential and Gaussian tails."""
-        step, noise = min(sigma_s, (start - earliest) / 2), self.samples.noise
+    def _curves(self, start: float, end: float, rider: Member, earliest: float) -> Iterator[list[Point]]:
+        """The tail continued: first to where it shows again, then from its own course alone."""
+        step, noise = min(rider.sigma_s, (start - earliest) / 2), self.samples.noise
         nearer, near, level = (self._height(start - back * step, step / 2) for back in (2, 1, 0))
-        final = self._height(end, sigma_s / 2)
+        final = self._height(end, rider.sigma_s / 2)
         if not nearer > near > level > max(3 * noise, final):
-            return None
-        length, fall = end - start, math.log(level / near) / step
+            return
+        tail = Tail(start, end - start, step, level, math.log(level / near) / step)
         if final > max(3 * noise, 1e-3 * level):
-            bend = (math.log(final / level) / length - fall) / (length + step)
-            if fall + bend * (step + 2 * length) > 0 or level < 30 * noise:
-                bend, fall = 0.0, math.log(final / level) / length
+            yield tail.through(final, may_bend=level >= 30 * noise)
+            if final * RIDER_RATIO > rider.height:
+                return  # too much to be the rider's own tail
+        if level > 300 * noise:
+            yield tail.continuing((self._height(start - 3 * step, step / 2), nearer, near))
         else:
-            bend = min(0.0, math.log(level * nearer / near**2) / (2 * step**2)) if level > 300 * noise else 0.0
-        along = length * np.linspace(0, 1, _CURVE_POINTS) ** 1.5
-        heights = level * np.exp(along * (fall + bend * (along + step)))
-        # Chords would run above the curve, by a twelfth of its second difference on average.
-        heights *= 1 - np.minimum(0.5, (np.gradient(along) * (fall + 2 * bend * along)) ** 2 / 12)
-        return list(zip((start + along).tolist(), heights.tolist(), strict=True))
+            yield tail.exponential()
 
     def _stays_under(self, curve: list[Point], distances: Floats, heights: Floats, group: list[Member]) -> bool:
         above = 1.03 * heights - np.where(distances > curve[-1][0], 0.0, levels_on(curve, distances))

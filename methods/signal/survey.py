@@ -11,12 +11,18 @@ from methods.signal.guests import lift_guests
 from methods.signal.regions import Region, level_on, without
 from methods.signal.samples import Samples
 from methods.signal.scales import Scale, build_scales
+from methods.signal.skim import RIDER_RATIO
 
 _TAIL = 2 * FLAT  # of a peak's height and steepness: with more left, it has not come down
+_LONGEST_TAIL = 2  # the time that it needs to come down at its present slope, against the time since the top
 _SHORT = 6  # a flat stretch, in sigmas of the narrower peak beside it
 _LEDGE_HEIGHT = 0.5  # of the lower top beside it
-_NEIGHBOURS = 10  # on each side, whose tails are added up
-_OVERLAP_MARGIN = 10  # times what those tails should leave in a valley
+_LOW = 0.05  # of the tall peaks on both sides: a level stretch this low is baseline, whatever wiggles are next to it
+_NEIGHBOURS = 10  # on each side, that can matter to a valley
+_BROADEST = 3  # a flank against its own top
+_RESOLUTION = 2
+_PROMINENT = 1 / 3  # the height of two peaks above their valley, against the valley's own
+_OVERLAP_MARGIN = 10  # times what the tails should leave in a valley, unless like peaks stand alone there
 
 
 @dataclass(frozen=True)
@@ -73,7 +79,7 @@ def survey(samples: Samples) -> tuple[Survey, Samples, list[Region]]:
 def _lift_tails(found: Survey, direction: int) -> None:
     """A smooth stretch between riders is not baseline while the large peak beneath is still coming down."""
     order = range(len(found.cores))[::direction]
-    base = drift = steepness = height = 0.0
+    source = base = drift = steepness = height = 0.0
     for index in order[:-1]:
         behind, ahead = (index, index + 1)[::direction]
         core = found.cores[index]
@@ -82,7 +88,8 @@ def _lift_tails(found: Survey, direction: int) -> None:
             base, drift = core.value_at(inward.foot), direction * inward.drift
             steepness = height = 0.0
         steepness = max(steepness, outward.steepness)
-        height = max(height, core.top - base)
+        if core.top - base >= height:
+            source, height = core.centre, core.top - base
         if found.grounded[ahead]:
             onward = found.flanks(index + direction)[::direction][0]
             fall = min(0.0, drift) - direction * onward.drift
@@ -92,7 +99,8 @@ def _lift_tails(found: Survey, direction: int) -> None:
             if interval.flat_to - interval.flat_from < _SHORT * min(core.sigma, following.sigma):
                 least_height, least_slope = min(height, following.height), min(steepness, onward.steepness)
             still_up = raised > max(_TAIL * least_height, 3 * found.samples.noise)
-            if still_up and fall > max(_TAIL * least_slope, onward.slope_noise):
+            is_dying = raised < _LONGEST_TAIL * fall * abs(onward.foot - source)
+            if still_up and is_dying and fall > max(_TAIL * least_slope, onward.slope_noise):
                 found.grounded[ahead] = False
 
 
@@ -106,38 +114,59 @@ def _lift_ledges(found: Survey) -> None:
 
 
 def _ground_valleys(found: Survey) -> None:
-    """Small wiggles can chain peaks together over a curved baseline. A valley that no peak's tail reaches is on it."""
+    """A curved baseline can chain peaks together. A valley that no peak's tail accounts for is on it."""
     for first, last in pairwise(found.places()):
         if last - first < 2:
             continue
         chord = found.chord(first, last)
-        sources = [(core, core.top, _tailing(found, first + at)) for at, core in enumerate(found.cores[first:last])]
-        tallest = max(range(len(sources)), key=lambda at: sources[at][1])
+        tallest = max(range(first, last), key=lambda index: found.cores[index].top)
         for index in range(first + 1, last):
             position, level = found.intervals[index].lowest
-            raised, at = level - level_on(chord, position), index - first
-            near = {*range(max(0, at - _NEIGHBOURS), min(len(sources), at + _NEIGHBOURS)), tallest}
-            found.grounded[index] = raised > 0 and _is_background(position, level, raised, [sources[at] for at in near])
+            if (raised := level - level_on(chord, position)) > 0:
+                near = range(max(first, index - _NEIGHBOURS), min(last, index + _NEIGHBOURS))
+                found.grounded[index] = _is_background(found, index, raised, {tallest, *near})
 
 
-def _tailing(found: Survey, index: int) -> float:
-    """The time constant of a core's tail, in sigmas, generously."""
-    front, tail = found.flanks(index)
-    return min(8.0, max(1.0, front.steepness / tail.steepness)) if tail.steepness else 1.0
-
-
-def _is_background(position: float, level: float, raised: float, sources: list[tuple[Core, float, float]]) -> bool:
+def _is_background(found: Survey, index: int, raised: float, sources: set[int]) -> bool:
+    before, after, level = found.cores[index - 1], found.cores[index], found.intervals[index].lowest[1]
+    prominence = min(before.top, after.top) - level
+    stands_alone = (
+        _is_resolved(found, index)
+        and (_is_resolved(found, index - 1) or _is_resolved(found, index + 1))
+        and prominence > _PROMINENT * raised
+    )
+    # On a slope, the lowest point is at the foot of one peak. This one is furthest from both.
+    position = (before.centre * after.sigma + after.centre * before.sigma) / (before.sigma + after.sigma)
     unexplained, flanked = raised, set()
-    for core, top, tailing in sources:
-        sigmas = (position - core.centre) / core.sigma
-        fading = (sigmas - 1) / tailing if sigmas > 0 else -sigmas - 1
-        unexplained -= _OVERLAP_MARGIN * max(core.height, top - level) * math.exp(-fading)
+    for source in (index - 1, index, *sources - {index - 1, index}):
+        core = found.cores[source]
+        margin = 1 if stands_alone and core.top - level < RIDER_RATIO * prominence else _OVERLAP_MARGIN
+        unexplained -= margin * _left_at(position, level, core, *found.flanks(source))
         if unexplained <= 0:
             return False
         if core.height > raised:
-            flanked.add(sigmas > 0)
+            flanked.add(source < index)
     # Under a heap of unresolved peaks no single one is tall, and the heap is not baseline.
-    return len(flanked) == 2
+    return stands_alone or len(flanked) == 2
+
+
+def _is_resolved(found: Survey, index: int) -> bool:
+    if index in (0, len(found.cores)):
+        return True
+    before, after = found.cores[index - 1], found.cores[index]
+    return after.centre - before.centre > _RESOLUTION * 2 * (before.sigma + after.sigma)
+
+
+def _left_at(position: float, level: float, core: Core, front: Flank, tail: Flank) -> float:
+    """Of a peak, generously. Its flank shows how broad it is below the top, and its asymmetry how it tails."""
+    is_after = position > core.centre
+    steepness = tail.steepness if is_after else front.steepness
+    sigma = decay = core.sigma
+    if steepness:
+        sigma = decay = min(max(sigma, (core.top - level) / steepness * math.exp(-0.5)), _BROADEST * sigma)
+        if is_after:
+            decay = max(sigma, core.sigma * min(8.0, front.steepness / steepness))
+    return max(core.height, core.top - level) * math.exp((sigma - abs(position - core.centre)) / decay)
 
 
 def _is_ledge(found: Survey, left: int, middle: int, right: int) -> bool:
@@ -145,6 +174,10 @@ def _is_ledge(found: Survey, left: int, middle: int, right: int) -> bool:
     if interval.flat_to - interval.flat_from > _SHORT * min(before.sigma, after.sigma):
         return False
     chord, position = found.chord(left, right), (interval.flat_from + interval.flat_to) / 2
-    raised = after.value_at(position) - level_on(chord, position)
+    level = after.value_at(position)
+    raised = level - level_on(chord, position)
     lower_top = min(core.top - level_on(chord, core.centre) for core in (before, after))
-    return raised > max(_LEDGE_HEIGHT * lower_top, 3 * found.samples.noise)
+    if raised <= max(_LEDGE_HEIGHT * lower_top, 3 * found.samples.noise):
+        return False
+    sides = found.cores[max(0, middle - _NEIGHBOURS) : middle], found.cores[middle : middle + _NEIGHBOURS]
+    return raised > _LOW * (min(max(core.top for core in side) for side in sides) - level)

@@ -78,5 +78,19 @@ def crowded(points, spacing=200, seed=0):
     return Trace(time_s, signal)
 
 
+def on_background(kind, seed):
+    """Ten resolved peaks, 6 to 60 high, on a `hump` 5 to 40 high or on a `wander`, and their (time, area)."""
+    rng = np.random.default_rng(seed)
+    tau_s = rng.choice([0, 1, 2])
+    centres_s, areas = 200 + np.cumsum(rng.uniform(18, 32, 10)), 100 * 10 ** rng.uniform(-0.5, 0.5, 10)
+    peaks = [(centre_s, 2, area, tau_s) for centre_s, area in zip(centres_s, areas, strict=True)]
+    flat = trace(*peaks, length_s=750, rate_hz=4, noise_sd=0.01, seed=seed)
+    if kind == "hump":
+        background = rng.uniform(5, 40) * np.exp(-(((flat.time_s - centres_s.mean()) / rng.uniform(50, 120)) ** 2) / 2)
+    else:
+        background = sum(0.3 * np.sin(flat.time_s / rng.uniform(8, 40) + rng.uniform(0, 7)) for _ in range(3))
+    return Trace(flat.time_s, flat.signal + background), list(zip(centres_s + 0.7 * tau_s, areas, strict=True))
+
+
 def nearest(integration, rt_s):
     return min(integration.peaks, key=lambda found: abs(found.rt_s - rt_s))
