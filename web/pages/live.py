@@ -105,5 +105,6 @@ def _thinned(time_s: Floats, signal: Floats) -> tuple[Floats, Floats]:
     blocks = signal[: len(starts) * size].reshape(-1, size)
     lowest = np.where(np.isnan(blocks), np.inf, blocks).argmin(axis=1)
     highest = np.where(np.isnan(blocks), -np.inf, blocks).argmax(axis=1)
-    kept = np.unique(np.concatenate([starts + lowest, starts + highest, np.arange(blocks.size, len(signal))]))
+    kept = np.zeros(len(signal), bool)
+    kept[starts + lowest] = kept[starts + highest] = kept[blocks.size :] = True
     return time_s[kept], signal[kept]
