@@ -1,5 +1,6 @@
 """Where one peak ends and the next starts, and the baseline points that go with it."""
 
+import math
 from dataclasses import dataclass
 
 from methods.signal.cores import Core
@@ -73,6 +74,8 @@ def _anchor(samples: Samples, core: Core, foot: float, bare: float, bound: float
     low, high = sorted((bare - direction * inside, bare + direction * outside))
     span = slice(max(0, round(low)), round(high) + 1)
     time_s, values = samples.time_s[span], samples.values[span]
+    if len(values) < 32:  # too few to be worth a call of NumPy
+        return math.fsum(time_s.tolist()) / len(time_s), math.fsum(values.tolist()) / len(values)
     return float(time_s.sum()) / len(time_s), float(values.sum()) / len(values)
 
 

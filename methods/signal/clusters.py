@@ -71,16 +71,16 @@ def _touching(found: Survey, first: int, bounds: list[Boundary], events: Sequenc
 
 
 def _region(found: Survey, index: int, start: Boundary, end: Boundary, line: list[Point]) -> Region:
-    core, flanks = found.cores[index], found.flanks(index)
+    core, (front, tail) = found.cores[index], found.flanks(index)
     top_s = found.samples.time_at(core.left), found.samples.time_at(core.right)
     region = Region(section(line, start.start_s, end.end_s), start.code + end.code, top_s)
     region.cut_off = start.cut_off or end.cut_off
     # A step or a corner in the baseline has a top too, but only one flank.
-    least = _LOPSIDED * min(max(flank.steepness for flank in flanks), core.height / core.sigma)
-    for flank, at, boundary in zip(flanks, (index, index + 1), (start, end), strict=True):
-        is_open = found.intervals[at].is_flat and found.grounded[at]
-        in_view = is_open or (at in (0, len(found.cores)) and not boundary.cut_off)
-        region.listed &= not in_view or flank.steepness > max(least, 2.5 * flank.slope_noise)
+    least = _LOPSIDED * min(max(front.steepness, tail.steepness), core.height / core.sigma)
+    for flank, at, boundary in ((front, index, start), (tail, index + 1, end)):
+        if flank.steepness <= least or flank.steepness <= 2.5 * flank.slope_noise:
+            is_open = found.intervals[at].is_flat and found.grounded[at]
+            region.listed &= not (is_open or (at in (0, len(found.cores)) and not boundary.cut_off))
     return region
 
 

@@ -82,24 +82,21 @@ def _without_kinks(cores: list[Core], ground: Ground) -> list[Core]:
         uphill = index
         while core.lean and 0 <= uphill + core.lean < len(cores) and cores[uphill].lean == core.lean:
             uphill += core.lean
-        mound = 0.0 if uphill == index else core.top - float(ground.level(round(core.centre)))
-        core.is_faint_shoulder = uphill != index and (core.height < _DISTINCT * mound or not _levels_off(core))
+        mound = 0.0 if uphill == index else core.top - ground.level_at(core.centre)
+        core.is_faint_shoulder = core.height < _DISTINCT * mound
         if core.height > mound * (_SHOULDER if core.sigma > _NARROW * cores[uphill].sigma else 1.0):
             kept.append(core)
     return kept
-
-
-def _levels_off(core: Core) -> bool:
-    """Whether the flank loses half its slope across a shoulder. Mere asymmetry does not do that."""
-    outer, inner = (core.lean * core.scale.slope_at(position) for position in (core.left, core.right)[:: core.lean])
-    return inner < outer / 2
 
 
 def _without_swells(cores: list[Core]) -> list[Core]:
     """A low rise far broader than the peaks around it is the baseline."""
     kept = []
     for index, core in enumerate(cores):
-        taller = [near.sigma for near in cores[max(0, index - 3) : index + 4] if near.height > 3 * core.height]
-        if not taller or core.sigma < _SWELL * max(taller) * max(1.0, core.significance / CLEAR):
+        broadest = 0.0
+        for near in cores[max(0, index - 3) : index + 4]:
+            if near.sigma > broadest and near.height > 3 * core.height:
+                broadest = near.sigma
+        if not broadest or core.sigma < _SWELL * broadest * max(1.0, core.significance / CLEAR):
             kept.append(core)
     return kept

@@ -44,11 +44,12 @@ def _baseline_above(bottom: int, core: Core, scales: list[Scale], noise: float) 
     sides = scale.values[max(0, point - reach) : point], scale.values[point + 1 : point + reach + 1]
     if min(map(len, sides)) < 6:
         return None
-    quartiles = [np.sort(side).item(len(side) // 3) for side in sides]
-    slope = (quartiles[1] - quartiles[0]) / (len(sides[0]) + len(sides[1])) * 2
+    ordered = np.sort(sides[0]), np.sort(sides[1])
+    thirds = [side.item(len(side) // 3) for side in ordered]
+    slope = (thirds[1] - thirds[0]) / (len(sides[0]) + len(sides[1])) * 2
     for tilt in (0.0, slope):
-        left = np.sort(sides[0] + tilt * np.arange(len(sides[0]), 0, -1))
-        right = np.sort(sides[1] - tilt * np.arange(1, len(sides[1]) + 1))
+        left = np.sort(sides[0] + tilt * np.arange(len(sides[0]), 0, -1)) if tilt else ordered[0]
+        right = np.sort(sides[1] - tilt * np.arange(1, len(sides[1]) + 1)) if tilt else ordered[1]
         low, middle = (min(side.item(len(side) * share // 100) for side in (left, right)) for share in (20, 35))
         uneven = min(side.item(len(side) // 2) - side.item(len(side) // 5) for side in (left, right))
         if low - scales[0].values[bottom] > _DEEP * uneven + 5 * noise:

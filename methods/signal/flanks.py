@@ -39,14 +39,15 @@ class Flank:
     margin: float = 0.0  # how much further it probably goes, hidden in noise
 
     def flattens_at(self, slope: float) -> float:
-        limit = max(slope, self.slope_noise) * abs(self.step)
+        limit = (slope if slope > self.slope_noise else self.slope_noise) * abs(self.step)
         points, previous = float(len(self.falls)), 0.0
         for index, fall in enumerate(self.falls):
             if fall <= limit:
                 points = index + 0.5 - (limit - fall) / (previous - fall) if index else 0.0
                 break
             previous = fall
-        return min(max(self.origin + points * self.step, self.limits[0]), self.limits[1])
+        position, (first, last) = self.origin + points * self.step, self.limits
+        return first if position < first else last if position > last else position
 
 
 @dataclass(slots=True)
@@ -118,7 +119,9 @@ def _flank(core: Core, neighbour: Core | None, limits: tuple[float, float], dire
     """Works in the points of the core's scale, outward from the point of inflection."""
     stride, noise, values = core.scale.stride, core.scale.noise, core.scale.values
     step, sigma = direction * stride, core.sigma / stride
-    low, high = min(len(values) - 1, round(limits[0] / stride)), min(len(values) - 1, round(limits[1] / stride))
+    low, high = round(limits[0] / stride), round(limits[1] / stride)
+    if high >= len(values):
+        low, high = min(low, len(values) - 1), len(values) - 1
     outward = values[low : high + 1][::direction]
     origin = (low if direction > 0 else high) * stride
     if len(outward) < 2:
@@ -129,7 +132,7 @@ def _flank(core: Core, neighbour: Core | None, limits: tuple[float, float], dire
     steps = outward[:-1] - outward[1:]
     drift = median(steps[reach // 3 :]) if reach else -trend * step
     steps -= drift
-    drops, falls = steps.cumsum(), steps.tolist()
+    drops, falls = np.add.accumulate(steps), steps.tolist()
     steepest = min(max(0.0, *falls[: 3 + round(sigma)]), 2 * core.height / sigma)
     down = int((drops >= _HALFWAY * drops.item(drops.argmax()) - 5 * noise).argmax())
     falls = falls[down : _slows_at(falls, down, steepest, sigma, core.scale.wander)]

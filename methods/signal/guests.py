@@ -39,8 +39,10 @@ def _rider(samples: Samples, core: Core) -> Region | None:
     places = np.arange(round(core.centre - outer), round(core.centre + outer) + 1)
     places = places[np.abs(places - core.centre) >= inner]
     offsets, values = (places - core.centre) / inner, samples.values[places]
-    cubic = np.polyfit(offsets, values, 3)
-    if np.std(values - np.polyval(cubic, offsets)) > _MISFIT * core.height + 2 * samples.noise:
+    powers = np.vander(offsets, 4)
+    cubic = np.linalg.solve(powers.T @ powers, powers.T @ values)
+    misfit = values - powers @ cubic
+    if (misfit @ misfit / len(misfit)) ** 0.5 > _MISFIT * core.height + 2 * samples.noise:
         return None
     along = np.linspace(-1, 1, 17)
     times_s = map(samples.time_at, (core.centre + inner * along).tolist())

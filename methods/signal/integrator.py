@@ -1,6 +1,5 @@
 """From a trace to its peak table."""
 
-from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -76,17 +75,12 @@ def _draw_negative(samples: Samples, peaks: list[Region], events: Sequence[Event
 
 
 def _measure_listed(regions: list[Region], bridged: Samples, samples: Samples) -> list[tuple[Region, Peak]]:
-    riders = sorted((region for region in regions if region.rider), key=lambda region: region.end_s)
-    ends_s = [rider.end_s for rider in riders]
-    measured = []
-    for region in regions:
-        if region.listed:
-            carried, index = [], len(riders) if region.rider else bisect_left(ends_s, region.start_s)
-            while index < len(riders) and riders[index].start_s < region.end_s:
-                carried.append(riders[index])
-                index += 1
-            source = samples if region.negative or region.manual else bridged
-            measured.append((region, measure(region, carried, source)))
+    """Dips and corrected peaks are measured on the trace as it is, and the rest with the dips bridged."""
+    riders = [region for region in regions if region.rider]
+    measured: list[tuple[Region, Peak]] = []
+    for source, is_raw in ((bridged, False), (samples, True)):
+        listed = [region for region in regions if region.listed and (region.negative or region.manual) == is_raw]
+        measured += zip(listed, measure(listed, riders, source), strict=True)
     return measured
 
 

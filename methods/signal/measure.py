@@ -1,53 +1,34 @@
-"""The figures of a drawn peak, as the pharmacopoeias define them."""
+"""The figures of drawn peaks, as the pharmacopoeias define them."""
 
 import math
+from bisect import bisect_left
+from collections.abc import Iterator
 
 import numpy as np
 
 from methods.signal.model import Peak
-from methods.signal.regions import Region, levels_on
-from methods.signal.samples import Samples, trapezoid
+from methods.signal.profiles import Indices, Profiles, lay_out
+from methods.signal.regions import Region
+from methods.signal.samples import Samples
 from methods.trace import Floats
 
 _NOISE_BAND = 6  # standard deviations, from peak to peak
 _GAUSSIAN_WIDTH = 0.9394  # at half height, over area / height
+_BATCH_SAMPLES = 30_000  # measured at once: few enough to stay in the processor's cache
 
 
-def measure(region: Region, riders: list[Region], samples: Samples) -> Peak:
-    time_s, values = samples.between(region.start_s, region.end_s)
-    for rider in riders:
-        under = slice(time_s.searchsorted(rider.start_s), time_s.searchsorted(rider.end_s, "right"))
-        values[under] = levels_on(rider.baseline, time_s[under])
-    values -= levels_on(region.baseline, time_s)
-    if region.negative:
-        values *= -1
-    span = samples.span(region.start_s, region.end_s)
-    clipped = samples.clipped[span].nonzero()[0]
-    area = trapezoid(time_s, values)
-    apex, rt_s, height = _apex(time_s, values, region, samples.noise)
-    if len(clipped):
-        rt_s, height = float(time_s[clipped[0]] + time_s[clipped[-1]]) / 2, float(values.max())
-    front_s, back_s = _crossings(time_s, values, apex, height / 2)
-    width_s = _width(front_s, back_s, rt_s) or (_GAUSSIAN_WIDTH * area / height if min(area, height) > 0 else 0.0)
-    is_whole = front_s is not None and back_s is not None and not len(clipped) and width_s > 0
-    return Peak(
-        rt_s=rt_s,
-        area=area * samples.scale,
-        height=height * samples.scale,
-        start_s=region.start_s,
-        end_s=region.end_s,
-        baseline=tuple((at_s, samples.offset + level * samples.scale) for at_s, level in region.baseline),
-        code=region.code,
-        width_half_s=min(width_s, region.end_s - region.start_s),
-        tailing=_tailing(time_s, values, apex, rt_s, height) if is_whole else None,
-        plates=8 * math.log(2) * (rt_s / width_s) ** 2 if is_whole and rt_s > 0 else None,
-        signal_to_noise=2 * height / (_NOISE_BAND * samples.noise),
-        clipped=bool(len(clipped)),
-        has_gap=samples.has_gap(span),
-        cut_off=region.cut_off,
-        negative=region.negative,
-        manual=region.manual,
-    )
+def measure(regions: list[Region], riders: list[Region], samples: Samples) -> Iterator[Peak]:
+    """A rider's area is taken out of any of the regions that lies beneath it."""
+    riders = sorted(riders, key=lambda rider: rider.end_s)
+    ends_s = [rider.end_s for rider in riders]
+    longest_s = _BATCH_SAMPLES * float(samples.time_s[-1] - samples.time_s[0]) / len(samples.time_s)
+    first, length_s = 0, 0.0
+    for after, region in enumerate(regions, 1):
+        length_s += region.end_s - region.start_s
+        if length_s > longest_s or after == len(regions):
+            batch = regions[first:after]
+            yield from _measure_batch(batch, [_carried(each, riders, ends_s) for each in batch], samples)
+            first, length_s = after, 0.0
 
 
 def resolution(before: Peak, peak: Peak) -> float | None:
@@ -55,70 +36,79 @@ def resolution(before: Peak, peak: Peak) -> float | None:
     return 1.18 * (peak.rt_s - before.rt_s) / widths_s if widths_s > 0 else None
 
 
-def _apex(time_s: Floats, values: Floats, region: Region, noise: float) -> tuple[int, float, float]:
-    """Index, time and height, from a parabola through as much of the top as the noise calls for."""
-    low, high = 0, len(values)
-    if region.top_s:
-        low = min(int(time_s.searchsorted(region.top_s[0])), high - 1)
-        high = max(low + 1, int(time_s.searchsorted(region.top_s[1], "right")))
-    apex = low + int(values[low:high].argmax())
-    if region.top_s and "S" in region.code and apex in (low, high - 1):
-        apex = (low + high) // 2  # a shoulder has no maximum of its own
-        return apex, float(time_s[apex]), float(values[apex])
-    height = float(values[apex])
-    half = 1
-    if height > 0:
-        top = (values[low:high] >= height - min(0.3 * height, 25 * noise)).nonzero()[0]
-        if len(top) > 4:
-            apex, half = low + int(top[0] + top[-1]) // 2, int(top[-1] - top[0]) // 2
-    if half <= apex < len(values) - half:
-        offset, fitted = _vertex(values[apex - half : apex + half + 1])
-        if abs(offset) <= half:
-            step_s = float(time_s[apex + half] - time_s[apex - half]) / (2 * half)
-            return apex, min(max(float(time_s[apex]) + offset * step_s, region.start_s), region.end_s), fitted
-    return apex, float(time_s[apex]), float(values[apex])
+def _carried(region: Region, riders: list[Region], ends_s: list[float]) -> list[Region]:
+    if region.rider or not riders:
+        return []
+    first = after = bisect_left(ends_s, region.start_s)
+    while after < len(riders) and riders[after].start_s < region.end_s:
+        after += 1
+    return riders[first:after]
 
 
-def _vertex(values: Floats) -> tuple[float, float]:
-    """Of the least-squares parabola, counted from the middle sample; infinitely far if it has no maximum."""
-    count = len(values)
-    if count == 3:
-        a, b, c = values.tolist()
-        level, slope, bend = b, (c - a) / 2, (a + c) / 2 - b
-    else:
-        x = np.arange(count) - (count - 1) / 2
-        mean_square = (count**2 - 1) / 12
-        slope = float(x @ values) / (count * mean_square)
-        bend = float((x * x - mean_square) @ values) * 180 / (count * (count**2 - 1) * (count**2 - 4))
-        level = float(values.sum()) / count - bend * mean_square
-    return (-slope / (2 * bend), level - slope**2 / (4 * bend)) if bend < 0 else (math.inf, level)
+def _measure_batch(regions: list[Region], riders: list[list[Region]], samples: Samples) -> Iterator[Peak]:
+    profiles = lay_out(regions, riders, samples)
+    apexes, times_s, heights = _apexes(regions, profiles, samples)
+    origins, afters = profiles.origins, profiles.origins + profiles.counts
+    whole = slice(origins.min(), afters.max())
+    clipped, gaps = [False] * len(regions), [False] * len(regions)
+    if samples.clipped[whole].any() or samples.lost[whole].any():
+        for index, span in enumerate(map(slice, origins, afters)):
+            gaps[index] = samples.has_gap(span)
+            if len(flat := samples.clipped[span].nonzero()[0]):
+                own = slice(profiles.firsts[index], profiles.firsts[index] + profiles.counts[index])
+                clipped[index], heights[index] = True, profiles.values[own].max()
+                times_s[index] = profiles.time_s[own][flat[[0, -1]]].mean()
+    crossings_s = *profiles.crossings(apexes, heights / 2), *profiles.crossings(apexes, heights / 20)
+    figures = np.array((times_s, profiles.areas(), heights, *crossings_s)).T.tolist()
+    return (_peak(*each, samples) for each in zip(regions, figures, clipped, gaps, strict=True))
 
 
-def _crossings(time_s: Floats, values: Floats, apex: int, level: float) -> tuple[float | None, float | None]:
-    if values[apex] <= level:
-        return None, None
-    below = (values <= level).nonzero()[0]
-    place = int(below.searchsorted(apex))
-    front = _crossing(time_s, values, int(below[place - 1]), level) if place else None
-    back = _crossing(time_s, values, int(below[place]) - 1, level) if place < len(below) else None
-    return front, back
+def _apexes(regions: list[Region], profiles: Profiles, samples: Samples) -> tuple[Indices, Floats, Floats]:
+    """Indices, times and heights."""
+    from_s, to_s = np.array([region.top_s or (-math.inf, math.inf) for region in regions]).T
+    firsts, lasts, shift = profiles.firsts, profiles.lasts, profiles.firsts - profiles.origins
+    starts_s, ends_s = profiles.time_s[firsts], profiles.time_s[lasts]
+    lows = np.where(from_s > starts_s, np.minimum(samples.time_s.searchsorted(from_s) + shift, lasts), firsts)
+    afters = np.where(to_s < ends_s, samples.time_s.searchsorted(to_s, "right") + shift, lasts + 1)
+    afters = np.maximum(afters, lows + 1)
+    highest, apexes, halves = profiles.highest(lows, afters, samples.noise)
+    times_s, heights = profiles.vertices(apexes, halves)
+    for index, region in enumerate(regions):
+        if region.top_s and "S" in region.code and highest[index] in (lows[index], afters[index] - 1):
+            apex = apexes[index] = (lows[index] + afters[index]) // 2  # a shoulder has no maximum of its own
+            times_s[index], heights[index] = profiles.time_s[apex], profiles.values[apex]
+    return apexes, np.minimum(np.maximum(times_s, starts_s), ends_s), heights
 
 
-def _crossing(time_s: Floats, values: Floats, index: int, level: float) -> float:
-    (start_s, end_s), (start, end) = time_s[index : index + 2].tolist(), values[index : index + 2].tolist()
-    return float(start_s + (end_s - start_s) * (level - start) / (end - start))
+def _peak(region: Region, figures: list[float], clipped: bool, has_gap: bool, samples: Samples) -> Peak:
+    """The last four figures are when it passes half and a twentieth of its height; NaN if fused above that."""
+    rt_s, area, height, front_s, back_s, low_front_s, low_back_s = figures
+    start_s, end_s, scale = region.start_s, region.end_s, samples.scale
+    width_s = _width(front_s, back_s, rt_s) or (_GAUSSIAN_WIDTH * area / height if area > 0 < height else 0.0)
+    is_whole = back_s > front_s and not clipped
+    has_feet = is_whole and low_back_s > low_front_s < rt_s
+    return Peak(
+        rt_s=rt_s,
+        area=area * scale,
+        height=height * scale,
+        start_s=start_s,
+        end_s=end_s,
+        baseline=tuple([(at_s, samples.offset + level * scale) for at_s, level in region.baseline]),
+        code=region.code,
+        width_half_s=min(width_s, end_s - start_s),
+        tailing=(low_back_s - low_front_s) / (2 * (rt_s - low_front_s)) if has_feet else None,
+        plates=8 * math.log(2) * (rt_s / width_s) ** 2 if is_whole and rt_s > 0 else None,
+        signal_to_noise=2 * height / (_NOISE_BAND * samples.noise),
+        clipped=clipped,
+        has_gap=has_gap,
+        cut_off=region.cut_off,
+        negative=region.negative,
+        manual=region.manual,
+    )
 
 
-def _width(front_s: float | None, back_s: float | None, rt_s: float) -> float:
+def _width(front_s: float, back_s: float, rt_s: float) -> float:
     """Where one side is fused above half height, the other is doubled."""
-    if front_s is not None and back_s is not None:
-        return back_s - front_s
-    side_s = back_s if front_s is None else front_s
-    return 0.0 if side_s is None else 2 * abs(side_s - rt_s)
-
-
-def _tailing(time_s: Floats, values: Floats, apex: int, rt_s: float, height: float) -> float | None:
-    front_s, back_s = _crossings(time_s, values, apex, height / 20)
-    if front_s is None or back_s is None or front_s >= rt_s:
-        return None
-    return (back_s - front_s) / (2 * (rt_s - front_s))
+    if math.isnan(front_s):
+        return 0.0 if math.isnan(back_s) else 2 * abs(back_s - rt_s)
+    return 2 * abs(front_s - rt_s) if math.isnan(back_s) else back_s - front_s

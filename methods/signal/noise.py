@@ -24,8 +24,9 @@ def runs(flags: Flags) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
 
 def median(values: Floats) -> float:
     """Ten times quicker than NumPy's on short arrays."""
-    ordered = np.sort(values)
-    return float(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
+    ordered = values.copy()
+    ordered.sort()
+    return float(ordered.item(len(values) // 2) + ordered.item((len(values) - 1) // 2)) / 2
 
 
 def quiet_rms(values: Floats) -> float:

@@ -1,6 +1,9 @@
 """A trace made ready for work: gaps bridged, spikes removed, clipping marked, values scaled to a range of 1."""
 
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -28,48 +31,67 @@ class Samples:
     clipped: Flags
     dead: Flags  # says nothing about the noise
 
+    @cached_property
+    def _times_s(self) -> Sequence[float]:
+        """The same memory, far quicker to read one number from."""
+        return self.time_s.data
+
     def time_at(self, position: float) -> float:
-        index = max(0, int(position))
-        if index >= len(self.time_s) - 1:
-            return self.time_s.item(-1)
-        before = self.time_s.item(index)
-        return before + (self.time_s.item(index + 1) - before) * (position - index)
+        times_s, index = self._times_s, int(position) if position > 0 else 0
+        if index >= len(times_s) - 1:
+            return times_s[-1]
+        return times_s[index] + (times_s[index + 1] - times_s[index]) * (position - index)
 
     def span(self, start_s: float, end_s: float) -> slice:
         """The fewest samples that enclose the range."""
-        first = max(0, int(self.time_s.searchsorted(start_s, "right")) - 1)
-        return slice(first, min(len(self.time_s), int(self.time_s.searchsorted(end_s)) + 1))
+        first = bisect_right(self._times_s, start_s, 1) - 1
+        return slice(first, bisect_left(self._times_s, end_s, 0, len(self._times_s) - 1) + 1)
 
     def between(self, start_s: float, end_s: float) -> tuple[Floats, Floats]:
         """Copies of the times and values in a range within the trace, with both ends interpolated."""
         span = self.span(start_s, end_s)
         time_s, values = self.time_s[span].copy(), self.values[span].copy()
-        values[0], values[-1] = np.interp((start_s, end_s), time_s, values).tolist()
+        if len(values) > 1:
+            values[0], values[-1] = _on_line(time_s, values, 0, 1, start_s), _on_line(time_s, values, -1, -2, end_s)
         time_s[0], time_s[-1] = start_s, end_s
         return time_s, values
 
     def level_at(self, time_s: float, width_s: float = 0.0) -> float:
         """The mean over a width, which shrinks near an end of the trace so as to stay centred."""
-        half_s = min(width_s / 2, time_s - self.time_s[0], self.time_s[-1] - time_s)
-        if time_s - half_s >= time_s + half_s:
+        half_s = min(width_s / 2, time_s - self.time_s.item(0), self.time_s.item(-1) - time_s)
+        start_s, end_s = time_s - half_s, time_s + half_s
+        if start_s >= end_s:
             return float(np.interp(time_s, self.time_s, self.values))
-        times, values = self.between(time_s - half_s, time_s + half_s)
-        return trapezoid(times, values) / float(times[-1] - times[0])
+        return trapezoid(*self.between(start_s, end_s)) / (end_s - start_s)
 
     def noisiness(self, left: float, right: float) -> float:
         """How many times noisier than the quiet baseline the trace is around two positions; 1 if not clearly so.
 
         Fourth differences hardly see a peak, and in noise they change sign at four steps out of five.
         """
-        jitter = np.convolve(self.values[max(0, int(left) - 48) : int(right) + 48], _FOURTH_DIFFERENCE, "valid")
+        first, after = max(0, int(left) - 48), int(right) + 48
+        swings = self._swings[first : after - 5]
+        if np.count_nonzero(swings) <= 0.65 * (len(swings) + 1):
+            return 1.0
+        jitter = np.correlate(self.values[first:after], _FOURTH_DIFFERENCE)
         ratio = median(np.abs(jitter)) / (_MEDIAN_JITTER * self.noise)
-        is_noise = ratio > 1.4 and np.count_nonzero(jitter[1:] * jitter[:-1] < 0) > 0.65 * len(jitter)
-        return 1.15 * ratio if is_noise else 1.0
+        return 1.15 * ratio if ratio > 1.4 else 1.0
+
+    @cached_property
+    def _swings(self) -> Flags:
+        jitter = np.correlate(self.values, _FOURTH_DIFFERENCE)
+        rises, falls = jitter > 0, jitter < 0
+        return (rises[1:] & falls[:-1]) | (falls[1:] & rises[:-1])
 
     def has_gap(self, span: slice) -> bool:
         lost = self.lost[span]
         count = np.count_nonzero(lost)
         return bool(count and (count > _HARMLESS_LOSS * len(lost) or (lost[1:] & lost[:-1]).any()))
+
+
+def _on_line(time_s: Floats, values: Floats, outer: int, inner: int, at_s: float) -> float:
+    share = (at_s - time_s.item(outer)) / (time_s.item(inner) - time_s.item(outer))
+    return values.item(outer) + (values.item(inner) - values.item(outer)) * (share if share > 0 else 0.0)
 
 
 def trapezoid(time_s: Floats, values: Floats) -> float:
@@ -78,7 +100,7 @@ def trapezoid(time_s: Floats, values: Floats) -> float:
 
 def prepare(trace: Trace) -> Samples | None:
     """None when fewer than two samples are of any use."""
-    time_s, signal = np.asarray(trace.time_s, dtype=float), np.asarray(trace.signal, dtype=float)
+    time_s, signal = np.ascontiguousarray(trace.time_s, dtype=float), np.asarray(trace.signal, dtype=float)
     overloaded = np.zeros(len(time_s), dtype=bool) if trace.overloaded is None else np.asarray(trace.overloaded, bool)
     if not (timed := _rising(time_s)).all():
         time_s, signal, overloaded = time_s[timed], signal[timed], overloaded[timed]

@@ -28,13 +28,8 @@ class Scale:
     noise: float  # of the bend
 
     def value_at(self, position: float) -> float:
-        return self.values.item(min(round(position / self.stride), len(self.values) - 1))
-
-    def slope_at(self, position: float) -> float:
-        """From point to point."""
-        point = min(max(position / self.stride - 0.5, 0.0), len(self.values) - 3.0)
-        a, b, c = self.values[int(point) : int(point) + 3].tolist()
-        return float(b - a + (a - 2 * b + c) * (point % 1))
+        point = round(position / self.stride)
+        return self.values.item(point if point < len(self.values) else -1)
 
     @cached_property
     def wander(self) -> float:

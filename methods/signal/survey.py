@@ -59,12 +59,10 @@ def survey(samples: Samples) -> tuple[Survey, Samples, list[Region]]:
     """Also gives the trace with its dips bridged, and the riders that were lifted off before the survey."""
     scales = build_scales(samples)
     cores = find_cores(samples, scales)
-    if retouched := bridge_dips(samples, scales, cores):
-        samples, scales = retouched, build_scales(retouched, like=scales)
-        cores = find_cores(samples, scales)
-    bridged = samples
-    if guests := lift_guests(samples, cores):
-        samples = without(samples, guests)
+    bridged = bridge_dips(samples, scales, cores) or samples
+    guests = lift_guests(bridged, cores)
+    if guests or bridged is not samples:
+        samples = without(bridged, guests) if guests else bridged
         scales = build_scales(samples, like=scales)
         cores = find_cores(samples, scales)
     intervals = find_intervals(cores, scales) if cores else []

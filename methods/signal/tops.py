@@ -49,11 +49,12 @@ class Ground:
         self._floor = np.maximum(floor, np.partition(values, quarter)[quarter])
         self._stride = scale.stride
 
-    def level(self, positions: NDArray[np.intp] | int) -> Floats:
-        return np.asarray(self._floor.take(positions // self._stride, mode="clip"))
+    def level_at(self, position: float) -> float:
+        return float(self._floor.item(min(round(position) // self._stride, len(self._floor) - 1)))
 
     def ripple(self, scale: Scale, points: NDArray[np.intp]) -> Floats:
-        return _RIPPLE * (scale.values[points] - self.level(points * scale.stride))
+        floor: Floats = self._floor.take(points * scale.stride // self._stride, mode="clip")
+        return _RIPPLE * (scale.values[points] - floor)
 
 
 def find_tops(samples: Samples, scales: list[Scale], ground: Ground) -> list[Top]:
@@ -64,23 +65,29 @@ def find_tops(samples: Samples, scales: list[Scale], ground: Ground) -> list[Top
             scale.noise = _WANDER * scales[depth - 1].noise
         if not (candidates := _tops_at(scale, ground)):
             continue
+        blurred = _SHARP * SMOOTHING * scale.stride
         lefts, rights = [top.left for top in tops], [top.right for top in tops]
         merged, done = [], 0
         for left, right, bend, sigma, height in candidates:
             first, after = bisect_left(rights, left), bisect_left(lefts, right)
-            if after > first and sigma < _SHARP * SMOOTHING * scale.stride and tops[first].significance >= CLEAR:
+            if after > first and sigma < blurred and tops[first].significance >= CLEAR:
                 continue
-            significance = bend / scale.noise
-            if significance < _LOUDEST * _SIGNIFICANT:
-                significance /= samples.noisiness(left, right)
-            if significance < _SIGNIFICANT:
+            top, known = Top(left, right, depth, bend, bend / scale.noise, sigma, height), tops[first:after]
+            if not known and not _is_new(top, scale):
                 continue
-            top = Top(left, right, depth, bend, significance, sigma, height)
-            if _supersedes(top, tops[first:after], scale) if after > first else _is_new(top, scale):
+            may_host = sigma > blurred and top.significance >= CLEAR and any(_is_dwarfed(old, top) for old in known)
+            if known and not may_host and not _supersedes(top, known, scale):
+                continue
+            # Noisiness takes long to measure, so it is left until the top would count.
+            if top.significance < _LOUDEST * _SIGNIFICANT and (noisiness := samples.noisiness(left, right)) > 1:
+                top = top._replace(significance=top.significance / noisiness)
+            if top.significance < _SIGNIFICANT:
+                continue
+            if not known or _supersedes(top, known, scale):
                 merged += [*tops[done:first], top]
                 done = max(done, after)
-            elif top.significance >= CLEAR and _is_sharp(top, scale):
-                tops[first:after] = _with_guests_marked(top, tops[first:after])
+            elif may_host and top.significance >= CLEAR:
+                tops[first:after] = _with_guests_marked(top, known)
         tops = merged + tops[done:]
     return tops
 
@@ -101,12 +108,14 @@ def _tops_at(scale: Scale, ground: Ground) -> list[list[float]]:
     """Left, right, bend, sigma and height of each."""
     bend = scale.bend()
     threshold = (_SIGNIFICANT + 150 / (len(bend) + 20)) * scale.noise  # few points give an unsure noise
-    if bend.max() <= threshold:
+    above = (bend > threshold).nonzero()[0]
+    if not len(above):
         return []
     firsts, afters = runs(bend > 0)
+    strong = np.zeros(len(firsts), dtype=bool)
+    strong[afters.searchsorted(above)] = True
+    firsts, afters = firsts[strong], afters[strong]
     greatest = np.maximum.reduceat(bend, firsts)
-    strong = (greatest > threshold).nonzero()[0]
-    firsts, afters, greatest = firsts[strong], afters[strong], greatest[strong]
     hollow, between = -np.minimum.reduceat(bend, firsts)[:-1], firsts[1:] - afters[:-1]
     apart = (hollow > _SEPARATE * scale.noise) | (between > np.maximum(4, afters[1:] - firsts[1:]))
     apart &= hollow * between**2 / 4 > ground.ripple(scale, afters[:-1])
@@ -130,9 +139,14 @@ def _is_sharp(top: Top, scale: Scale) -> bool:
     return top.sigma > _SHARP * SMOOTHING * scale.stride
 
 
+def _is_dwarfed(top: Top, host: Top) -> bool:
+    """Far narrower, yet too tall to be a mere fragment of it."""
+    return top.sigma * GUEST_RATIO < host.sigma and top.height > _FRAGMENT * host.height
+
+
 def _with_guests_marked(host: Top, known: list[Top]) -> list[Top]:
     """A hump under many peaks, or under large ones, is baseline instead."""
-    narrow = [top for top in known if top.sigma * GUEST_RATIO < host.sigma and top.height > _FRAGMENT * host.height]
+    narrow = [top for top in known if _is_dwarfed(top, host)]
     if sum(top.sigma * top.height for top in narrow) * GUEST_RATIO > host.sigma * host.height:
         return known
     return [top._replace(is_guest=True) if top in narrow else top for top in known]

@@ -1,6 +1,7 @@
 """The integrator's speed beside SciPy + pybaselines and pyOpenMS, its scaling, and the live view's cost and delay.
 
-Needs the `bench` extra. All times are CPU time, the best of several runs.
+Needs the `bench` extra. All times are CPU time, the best of several runs. Run it with OMP_NUM_THREADS=1: on a busy
+machine, BLAS threads that wait for each other make SciPy look slower than it is.
 """
 
 import time
@@ -61,7 +62,9 @@ def side_by_side():
         sets[f"{len(files)} real traces"] = [Trace(*pair) for pair in columns]
     print(f"{'':32}{'PeakPi ms':>10}{'arPLS ms':>10}{'ratio':>7}{'pyOpenMS ms':>13}")
     for name, traces in sets.items():
-        ours, theirs = cpu_ms(integrate, traces), cpu_ms(arpls, traces)
+        # Turn by turn, so that a change in the machine's load falls on both.
+        turns = [[[cpu_ms(each, [trace], 1) for each in (integrate, arpls)] for _ in range(9)] for trace in traces]
+        ours, theirs = np.min(turns, axis=1).sum(axis=0)
         print(f"{name:32}{ours:10.1f}{theirs:10.1f}{theirs / ours:7.1f}{cpu_ms(openms, traces, 1):13.1f}")
 
 
