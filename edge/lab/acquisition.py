@@ -80,7 +80,13 @@ class Acquisition:
         return run
 
     def start_now(
-        self, raw: Mapping[str, Any], who: str, *, inject_when_ready: bool = False, unless_halted: bool = False
+        self,
+        raw: Mapping[str, Any],
+        who: str,
+        *,
+        inject_when_ready: bool = False,
+        unless_halted: bool = False,
+        reopens: bool = True,
     ) -> Run:
         """For a caller that has just called `follow`."""
         with self._store.transaction():
@@ -89,7 +95,8 @@ class Acquisition:
             if self._store.runs.under_way():
                 raise Busy(say("A run is under way: wait for it, stop it, or add this one to the sequence"))
             simulated = self._controls.status().simulated
-            run = self._intake.enter(plan, self._clock.stamp(who), say("Run started"), simulated=simulated)
+            stamp = self._clock.stamp(who)
+            run = self._intake.enter(plan, stamp, say("Run started"), simulated=simulated, reopens=reopens)
             with self._commanding:
                 if unless_halted and self.halted:
                     raise Busy(HALTED)

@@ -77,12 +77,18 @@ class Calibrating:
             self._remember_retention(candidate)
             return self._add(candidate, self._clock.stamp(who), say("Calibration put in force"))
 
-    def renew(self, method_id: str, stamp: Stamp) -> None:
-        """Derives the calibration in force again, with the present system checks, corrections and settings."""
+    def renew(self, method_id: str, stamp: Stamp, *, withdraw_standards: bool = False) -> None:
+        """Derives the calibration in force again, with the present system checks, corrections and settings.
+
+        Standards that are withdrawn wait for a person again.
+        """
         if self.in_force(method_id) is None:
             return
         method, setup = self._catalogue.get(method_id)
-        revised = self._newest([*self._system_runs(method, setup), *self._standards_in_force(method, setup)])
+        standards = self._standards_in_force(method, setup)
+        if withdraw_standards and not self._store.runs.pending(method_id):
+            self._set_pending(method_id, standards, True, stamp.who)
+        revised = self._newest([*self._system_runs(method, setup), *(() if withdraw_standards else standards)])
         self._add(self.derive(method_id, setup, revised, stamp), stamp, say("Calibration renewed"))
 
     def rests_on(self, run: Run) -> bool:

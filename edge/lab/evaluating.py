@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from edge.lab.calibrating import Calibrating, Revised
 from edge.lab.catalogue import Catalogue, method_of
-from edge.lab.comparability import Circumstances, same_conditions
+from edge.lab.comparability import Circumstances, replicate_checks, same_conditions
 from edge.lab.specifications import Specifications
 from edge.lab.traces import Traces, injection_name
 from edge.store.records import Comparisons, Revision, Run, RunAt, Stamp, StoredCalibration, StoredResult
@@ -85,6 +85,25 @@ class Evaluating:
         again = self._derive(basis, revised, result.controls, result.comparisons, result.stamp)
         return replace(again, number=result.number)
 
+    def outdated(self, result: StoredResult) -> Message | None:
+        """What has been found wrong, since it was derived, with something that a result rests on."""
+        basis = self.basis(self._traces.run(result.group_id).method, result)
+        for at in basis.runs:
+            if self._store.runs.revision(at.run_id).number != at.revision:
+                return say("Run {id} of its calibration has been changed since: evaluate it again", id=at.run_id)
+        if _verdicts(result.controls) != _verdicts(self.controls(basis, result.runs[0].run_id)):
+            return say("A control that came before it has been changed since: evaluate it again")
+        held = result.comparisons
+        if held.duplicate_run_id and held.duplicate_values != self.valid_values(held.duplicate_run_id):
+            return say("Its duplicate, run {id}, has been changed since: compare them again", id=held.duplicate_run_id)
+        return None
+
+    def valid_values(self, run_id: int) -> dict[str, float]:
+        """Empty without a valid result."""
+        result = self._store.results.newest(self._traces.run(run_id).group_id)
+        results = result.outcome.results if result and result.outcome.valid else {}
+        return {key: one.value for key, one in results.items() if one.value is not None}
+
     def controls(self, basis: StoredCalibration, before_id: int) -> tuple[Record, ...]:
         """The latest control injections between the calibration and a run."""
         runs: list[Run] = []
@@ -126,7 +145,7 @@ class Evaluating:
         outcome = engine.evaluate(method, injections, basis.calibration, setup.settings, controls)
         fields = injections[0].fields
 
-        checks = [*outcome.checks, *_agreement(method, outcome, fields, comparisons)]
+        checks = [*outcome.checks, *replicate_checks(injections), *_agreement(method, outcome, fields, comparisons)]
         if basis.runs:
             calibrated_in = Circumstances(basis.conditions, basis.simulated)
             checks.append(same_conditions([calibrated_in, *(self._calibrating.circumstances(run) for run, _ in used)]))
@@ -174,6 +193,10 @@ def _agreement(method: Method, outcome: Outcome, fields: Values, comparisons: Co
     for key, result in outcome.results.items():
         if key in comparisons.other_laboratory:
             yield reproducibility(method, key, result, comparisons.other_laboratory[key], fields)
+
+
+def _verdicts(controls: Sequence[Record]) -> list[Record]:
+    return [replace(control, fields={}) for control in controls if control.valid is not None]
 
 
 def _compared_with(comparisons: Comparisons) -> Iterator[Message]:

@@ -29,6 +29,8 @@ from methods.trace import Trace
 
 _log = logging.getLogger(__name__)
 _REPLICATES_WITHIN = timedelta(hours=24)
+# One sample can be several syringes, filled one after another.
+_SAMPLED_WITHIN = timedelta(minutes=30)
 _STATUS_CHANGES = {
     "done": say("Run finished"),
     "aborted": say("Run aborted"),
@@ -89,10 +91,11 @@ class Intake:
             clock_set=self._clock.is_set(),
         )
 
-    def enter(self, plan: RunPlan, stamp: Stamp, what: Message, *, simulated: bool) -> Run:
+    def enter(self, plan: RunPlan, stamp: Stamp, what: Message, *, simulated: bool, reopens: bool = True) -> Run:
+        """Without `reopens`, it never takes the place of a replicate that was excluded from a finished sample."""
         with self._store.transaction():
             first = Revision(number=1, stamp=stamp, fields=plan.fields)
-            group_id = self._open_group(plan, stamp.at)
+            group_id = self._open_group(plan, stamp.at, reopens)
             run_id = self._store.runs.add(
                 plan.key, plan.method, plan.role, first, group_id=group_id, simulated=simulated
             )
@@ -147,6 +150,7 @@ class Intake:
         recording = self._store.runs.recording(run_id)
         if recording is None or not recording.points:
             raise Conflict(say("Run {id} has no finished recording: choose another", id=run_id))
+        self._refuse_superseded(source, order)
         remarks = [say("The raw data is that of run {run}.", run=injection_name(run_id))]
         if source.status != "done" and recording.ended_because:
             remarks.append(recording.ended_because)
@@ -164,6 +168,13 @@ class Intake:
             self._follow_up(self._traces.run(run.id), stamp)
         return self._traces.run(run.id)
 
+    def _refuse_superseded(self, source: Run, order: Order) -> None:
+        """The newest check counts, so a copy of an old one would hide what the instrument has shown since."""
+        kind = order.role.kind
+        for later in self._store.runs.latest(order.method.id, order.role.key, 1, after_id=source.id):
+            if kind == "system" or (kind == "control" and later.valid is False):
+                raise Conflict(say("Run {id} is a later check: exclude it first, or inject again", id=later.id))
+
     def _follow_up(self, run: Run, stamp: Stamp) -> None:
         try:
             with self._store.transaction():
@@ -179,11 +190,17 @@ class Intake:
             # The run is kept whatever its trace does to the engine; its page offers to evaluate it again.
             _log.exception("Run %d could not be evaluated", run.id)
 
-    def _open_group(self, plan: RunPlan, now: datetime) -> int | None:
+    def _open_group(self, plan: RunPlan, now: datetime, reopens: bool) -> int | None:
         """The same sample's replicates so far, if more are due."""
         earlier = self._store.runs.named(plan.method, plan.role, plan.fields.get("sample", ""), 1)
         result = self._store.results.newest(earlier[0].group_id) if earlier else None
         if result is None or result.outcome.complete:
+            return None
+        if not reopens and any(one.outcome.complete for one in self._store.results.revisions(result.group_id)):
+            return None
+        entries = (plan.fields, self._store.runs.revision(result.group_id).fields)
+        sampled = [datetime.fromisoformat(fields["sampled_at"]) for fields in entries if fields.get("sampled_at")]
+        if sampled and max(sampled) - min(sampled) > _SAMPLED_WITHIN:
             return None
         recent = abs(now - earlier[0].made_at) <= _REPLICATES_WITHIN or earlier[0] == self._store.runs.newest()
         return result.group_id if recent else None

@@ -81,6 +81,8 @@ class Issuing:
                 raise Conflict(say("This result is already issued as protocol {number}", number=issued.number))
             if not result.outcome.complete or any(one.under_way for one in self._store.runs.group(run.group_id)):
                 raise Conflict(say("More injections of this sample are due: make them before you approve"))
+            if outdated := self._evaluating.outdated(result):
+                raise Conflict(outdated)
             earlier, serial = self.protocols(run), self._store.protocols.next_serial()
             if earlier:
                 reason = validate([REASON], {REASON.key: reason.strip() or self._reasons(earlier[-1])})[REASON.key]
@@ -126,7 +128,7 @@ class Issuing:
         injections = [
             ReportedInjection(
                 injection_name(one.id),
-                self._traces.corrected(one, basis.setup.blank_run_id),
+                self._traces.corrected(one, None if revision.excluded_because else basis.setup.blank_run_id),
                 revision.fields,
                 one.made_at,
                 recording.sha256,

@@ -7,7 +7,7 @@ from msgspec import to_builtins
 from msgspec.structs import replace
 
 from edge.lab.calibrating import Calibrating
-from edge.lab.catalogue import Catalogue, default_setup
+from edge.lab.catalogue import Catalogue, default_setup, method_of
 from edge.lab.clock import Clock
 from edge.lab.errors import Conflict
 from edge.store.records import Setup
@@ -47,7 +47,7 @@ class MethodSettings:
                 setup,
                 conditions=read_conditions(values, values.get("length_s", method.conditions.length_s)),
                 events=read_events(values),
-                blank_run_id=self._blank(values.get(_BLANK.key)),
+                blank_run_id=self._blank(method_id, values.get(_BLANK.key)),
             )
             self._save(method, setup, changed, who)
 
@@ -66,14 +66,27 @@ class MethodSettings:
             if not replacing and method.id in self._catalogue.ids():
                 raise InputError(say("“{name}” is already taken: choose another", name=method.id), field="id")
             old = self._catalogue.get(replacing)[1] if replacing else None
-            blank_run_id = old.blank_run_id if old else None
-            new = replace(default_setup(method), definition=method.definition, blank_run_id=blank_run_id)
+            new = replace(default_setup(method), definition=method.definition)
+            if old:
+                self._refuse_lost_roles(method, old)
+                new = _with_choices(new, old, method_of(method.id, old))
             self._save(method, old, new, who)
         return method
 
-    def _blank(self, run_id: int | None) -> int | None:
-        if run_id is not None and ((run := self._store.runs.get(run_id)) is None or run.status != "done"):
+    def _refuse_lost_roles(self, method: Method, old: Setup) -> None:
+        kept = {role.key for role in method.roles(old.settings)}
+        for role in method_of(method.id, old).roles(old.settings):
+            if role.key not in kept and self._store.runs.has_role(method.id, role.key):
+                message = say("this method has runs of “{role}”: add a new method instead", role=role.label)
+                raise InputError(message, field="quantitation")
+
+    def _blank(self, method_id: str, run_id: int | None) -> int | None:
+        if run_id is None:
+            return None
+        if (run := self._store.runs.get(run_id)) is None or run.status != "done":
             raise InputError(say("Run {id} has no finished recording: choose another", id=run_id), field=_BLANK.key)
+        if run.method != method_id:
+            raise InputError(say("Run {id} is of another method: choose another", id=run_id), field=_BLANK.key)
         return run_id
 
     def _save(self, method: Method, old: Setup | None, new: Setup, who: str) -> None:
@@ -92,4 +105,19 @@ class MethodSettings:
         )
         # Conditions concern only runs to come; all else changes what the standards' traces give.
         if changed != ["conditions"]:
-            self._calibrating.renew(method.id, stamp)
+            # The standards' amounts were typed in the old unit.
+            self._calibrating.renew(method.id, stamp, withdraw_standards=_unit(old) != _unit(new))
+
+
+def _with_choices(new: Setup, old: Setup, was: Method) -> Setup:
+    """What the laboratory set beside the definition stays, unless the definition now says something else of it."""
+    return replace(
+        new,
+        conditions=old.conditions if new.conditions == was.conditions else new.conditions,
+        events=old.events if new.events == was.events else new.events,
+        blank_run_id=old.blank_run_id,
+    )
+
+
+def _unit(setup: Setup | None) -> str | None:
+    return setup.definition.get("unit") if setup and setup.definition else None

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from edge.lab.calibrating import Calibrating
 from edge.lab.catalogue import Catalogue, method_of
 from edge.lab.clock import Clock
+from edge.lab.comparability import same_trace
 from edge.lab.errors import Conflict
 from edge.lab.evaluating import Evaluating
 from edge.lab.specifications import Specifications
@@ -16,7 +17,7 @@ from edge.lab.traces import Traces, injection_name
 from edge.store.records import Comparisons, Revision, Run, Setup, Stamp, StoredCalibration, StoredResult
 from edge.store.store import Store
 from methods.fields import Field, validate
-from methods.messages import InputError, say, verbatim
+from methods.messages import InputError, Message, say, verbatim
 from methods.method import Method, Role
 from methods.results import Annotation, NamedPeak
 from methods.signal.model import Edit
@@ -37,6 +38,7 @@ class RunView:
     annotation: Annotation
     result: StoredResult | None = None
     calibration: StoredCalibration | None = None
+    trouble: Message | None = None  # why it cannot be evaluated, or why its result is out of date
 
 
 class Review:
@@ -155,8 +157,14 @@ class Review:
             basis = self._calibration_with(run, revision)
         annotations = result.outcome.annotations if result else basis.calibration.annotations if basis else {}
         annotation = annotations.get(injection_name(run.id))
+        trouble = self._evaluating.outdated(result) if result else None
         if annotation is None:
-            peaks = () if run.under_way else self._traces.integration(run, setup, revision.edits).peaks
+            try:
+                peaks = () if run.under_way else self._traces.integration(run, setup, revision.edits).peaks
+            except InputError as error:
+                # A blank that does not fit must not hide the run.
+                setup, trouble = replace(setup, blank_run_id=None), error.message
+                peaks = self._traces.integration(run, setup, revision.edits).peaks
             annotation = Annotation(tuple(NamedPeak(peak) for peak in peaks))
         return RunView(
             run=run,
@@ -167,6 +175,7 @@ class Review:
             annotation=annotation,
             result=result,
             calibration=basis,
+            trouble=trouble,
         )
 
     def _calibration_with(self, run: Run, revision: Revision) -> StoredCalibration | None:
@@ -228,11 +237,12 @@ class Review:
 
     def _duplicate_values(self, run: Run, other_id: int) -> dict[str, float]:
         other = self._store.runs.get(other_id)
-        result = self._store.results.newest(other.group_id) if other and other.method == run.method else None
-        if result is None or result.group_id == run.group_id or not result.outcome.valid:
+        if other is None or other.method != run.method or other.group_id == run.group_id or not other.valid:
             message = say("Run {id} is not another valid result of this method: choose one that is", id=other_id)
             raise InputError(message, field="duplicate")
-        return {key: one.value for key, one in result.outcome.results.items() if one.value is not None}
+        if same_trace(self._traces.raw(run), self._traces.raw(other)):
+            raise InputError(say("Run {id} has the same raw data: choose another", id=other_id), field="duplicate")
+        return self._evaluating.valid_values(other_id)
 
 
 def _check_edits(view: RunView, edits: Sequence[Edit]) -> None:

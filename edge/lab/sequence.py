@@ -18,6 +18,7 @@ from edge.store.records import QueueItem, Run
 from edge.store.store import Store
 from methods.fields import Field, Values, validate
 from methods.messages import InputError, Message, say
+from methods.method import Role
 
 MAX_ITEMS = 1000
 _INJECTIONS = {
@@ -42,7 +43,7 @@ class SequenceState(Struct, frozen=True, kw_only=True):
     boot_id: str = ""
     round_started_s: float = 0.0
     unchecked_run_id: int | None = None
-    made_standards: bool = False
+    made_standards_for: tuple[str, ...] = ()  # methods, until their next sample
     newest_run_id: int = 0  # when it last started, or started a run
 
     @property
@@ -190,12 +191,12 @@ class Sequencer:
         if not state.options["pause_on_failure"]:
             return None
         view = self._review.view(run.id)
-        if view.role.calibrates:
-            checks = view.calibration.calibration.checks if view.calibration else ()
-        elif view.result is None:
+        if view.trouble or not (view.result or view.role.calibrates):
             return say("Run {id} could not be evaluated.", id=run.id)
-        else:
+        if view.result:
             checks = view.result.outcome.checks if view.result.outcome.complete else ()
+        else:
+            checks = view.calibration.calibration.checks if view.calibration else ()
         failed = list({check.id: check.label for check in checks if check.invalidates}.values())
         return say("Run {id} failed a check: {checks}.", id=run.id, checks=failed) if failed else None
 
@@ -223,12 +224,19 @@ class Sequencer:
 
     def _start(self, item: QueueItem, state: SequenceState) -> None:
         raw = _raw(item)
-        calibrates = self._intake.order(raw).role.calibrates
-        if not calibrates and state.made_standards and self._calibrating.is_being_made(item.method):
+        role = self._intake.order(raw).role
+        due = not role.calibrates and item.method in state.made_standards_for
+        if due and self._calibrating.is_being_made(item.method):
             self._calibrating.put_in_force(item.method, state.operator)
-        by_valve = state.options["injection"] == "valve"
-        run = self._acquisition.start_now(raw, state.operator, inject_when_ready=by_valve, unless_halted=True)
-        self._link(item, run, state, calibrates)
+        run = self._acquisition.start_now(
+            raw,
+            state.operator,
+            inject_when_ready=state.options["injection"] == "valve",
+            unless_halted=True,
+            # Each round is another sample under the same name.
+            reopens=state.next_round_s is None,
+        )
+        self._link(item, run, state, role)
 
     def _claim_recovered_run(self) -> None:
         """A crash can fall between starting a run and noting it. A repeat would put later vials out of step."""
@@ -239,14 +247,18 @@ class Sequencer:
         item = next((item for item in self.items() if item.run_id is None), None)
         entered = (run.method, run.role, self._store.runs.revision(run.id, 1).fields)
         if item and (item.method, item.role, item.fields) == entered and not (recording and recording.second_hand):
-            self._link(item, run, state, self._intake.order(_raw(item)).role.calibrates)
+            self._link(item, run, state, self._intake.order(_raw(item)).role)
         else:
             self._put(replace(state, newest_run_id=run.id))
 
-    def _link(self, item: QueueItem, run: Run, state: SequenceState, calibrates: bool) -> None:
+    def _link(self, item: QueueItem, run: Run, state: SequenceState, role: Role) -> None:
         self._store.queue.update(replace(item, run_id=run.id))
-        made_standards = state.made_standards or calibrates
-        self._put(replace(state, unchecked_run_id=run.id, newest_run_id=run.id, made_standards=made_standards))
+        made_for = state.made_standards_for
+        if role.kind != "system":
+            made_for = tuple(method for method in made_for if method != item.method)
+        if role.kind == "standard":
+            made_for += (item.method,)
+        self._put(replace(state, unchecked_run_id=run.id, newest_run_id=run.id, made_standards_for=made_for))
 
     def _queue_again(self, items: Sequence[QueueItem]) -> None:
         for item in items:

@@ -78,6 +78,9 @@ class Runs:
     def has_key(self, key: str) -> bool:
         return bool(self._db.scalar("SELECT 1 FROM runs WHERE key = ?", key))
 
+    def has_role(self, method: str, role: str) -> bool:
+        return bool(self._db.scalar("SELECT 1 FROM runs WHERE method = ? AND role = ?", method, role))
+
     def newest(self) -> Run | None:
         return self._first("1")
 
@@ -106,7 +109,7 @@ class Runs:
         """Newest first. The plus sign keeps SQLite walking down the ids instead of sorting an index's matches."""
         day_after = search.last_day and min(search.last_day, date.max - timedelta(days=1)) + timedelta(days=1)
         terms = {
-            "(instr(sample_folded, ?1) OR protocol = ?2)": search.text,
+            "(instr(sample_folded, ?1) OR +group_id = (SELECT group_id FROM protocols WHERE number = ?2))": search.text,
             "+method = ?3": search.method,
             "made_at >= ?4": search.first_day,
             "made_at < ?5": day_after,

@@ -1500,7 +1500,7 @@ components:
     Run:
       type: object
       required: [id, status, method, role, sample, made_at, operator, simulated, excluded, valid, protocol, points, provisional, results, checks, deviations, notes,
-        result_revision, calibration, comparisons, conformity, fields, revision, edits, excluded_because, replicates, protocols, sha256, ended_because]
+        result_revision, outdated, calibration, comparisons, conformity, fields, revision, edits, excluded_because, replicates, protocols, sha256, ended_because]
       properties:
         id: {type: integer}
         status: {type: string, enum: [waiting, running, done, aborted, interrupted]}
@@ -1520,6 +1520,7 @@ components:
         deviations: {type: array, items: {type: string}}
         notes: {type: array, items: {type: string}}
         result_revision: {type: [integer, 'null']}
+        outdated: {type: [string, 'null'], description: Why the result must be evaluated or compared again before approval.}
         calibration: {type: [integer, 'null'], description: The version that the result rests on.}
         comparisons: {anyOf: [{$ref: '#/components/schemas/Comparisons'}, {type: 'null'}]}
         conformity:

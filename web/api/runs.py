@@ -66,6 +66,7 @@ def show(run_id: int) -> Values:
         "provisional": outcome is not None and (run.under_way or not outcome.complete),
         **outcome_json(outcome),
         **_standing(result),
+        "outdated": text(lab().evaluating.outdated(result)) if result else None,
         "fields": revision.fields,
         "revision": revision.number,
         "edits": revision.edits,

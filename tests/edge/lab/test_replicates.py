@@ -80,3 +80,34 @@ def test_a_control_chart_flags_a_drop_in_response(air):
     assert any("action" in series.chart.flags[-1] for series in air.lab.trends.controls(METHOD))
     assert [len(series.points) for series in air.lab.trends.retention_times(METHOD)] == [15 + 7]
     assert [len(series.points) for series in air.lab.trends.responses(METHOD)] == [1]
+
+
+def test_a_replicate_that_proves_to_be_another_sample_is_not_averaged_in(air):
+    runs = [air.add(order) for order in SAMPLE]
+    fields = air.lab.store.runs.revision(runs[2].id).fields | {"sample": "Another stack"}
+    air.lab.review.correct(runs[2].id, 1, WHO, "the syringes were swapped", fields=fields)
+    assert air.result(runs[0]).outcome.valid is False
+    air.lab.review.exclude(runs[2].id, 2, WHO, "another sample")
+    assert air.add(SAMPLE[2]).valid
+
+
+def test_one_trace_does_not_pass_for_several_replicates(air):
+    runs = [air.add(order) for order in SAMPLE[:-1]]
+    assert air.lab.intake.reuse(runs[-1].id, SAMPLE[-1], WHO).valid is False
+
+
+def test_gas_sampled_at_another_time_is_another_sample(air):
+    morning = air.add(SAMPLE[0], sampled_at="2026-03-04T08:00")
+    assert air.add(SAMPLE[1]).group_id == morning.id
+    assert air.add(SAMPLE[0], sampled_at="2026-03-04T11:00").group_id != morning.id
+
+
+def test_a_new_round_of_monitoring_does_not_fill_the_gap_in_the_last(air):
+    last_round = [air.add(order) for order in SAMPLE]
+    air.lab.review.exclude(last_round[0].id, 1, WHO, "the valve stuck")
+    air.lab.sequence.set_options({"repeat_every_min": 120}, WHO)
+    air.lab.sequence.add(SAMPLE, WHO)
+    air.lab.sequence.start(WHO)
+    air.lab.tick()
+    (started,) = air.lab.store.runs.under_way()
+    assert started.group_id == started.id

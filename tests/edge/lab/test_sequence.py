@@ -91,6 +91,15 @@ def test_it_puts_its_own_standards_in_force_before_its_samples(bench):
     assert bench.lab.store.runs.newest().valid
 
 
+def test_a_system_check_does_not_make_it_put_others_standards_in_force(diesel):
+    orders = calibration_orders("en12916")
+    waiting = [diesel.add(order) for order in orders if order["role"] == "standard"]
+    diesel.lab.sequence.add([orders[0], DIESEL], WHO)
+    diesel.lab.sequence.start(WHO)
+    diesel.until(lambda: diesel.lab.store.runs.newest().role == "sample")
+    assert diesel.lab.store.runs.pending("en12916") == waiting
+
+
 def test_it_repeats_on_its_interval(bench, sequence):
     sequence.set_options({"repeat_every_min": 20, "injection": "valve", "pause_on_failure": False}, WHO)
     queue(sequence, "stack")
