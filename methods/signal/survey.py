@@ -22,7 +22,8 @@ _NEIGHBOURS = 10  # on each side, that can matter to a valley
 _BROADEST = 3  # a flank against its own top
 _RESOLUTION = 2
 _PROMINENT = 1 / 3  # the height of two peaks above their valley, against the valley's own
-_OVERLAP_MARGIN = 10  # times what the tails should leave in a valley, unless like peaks stand alone there
+_OVERLAP_MARGIN = 10  # times what the tails should leave in a valley
+_RESOLVED_MARGIN = 2  # likewise, where like peaks stand alone
 
 
 @dataclass(frozen=True)
@@ -59,10 +60,12 @@ def survey(samples: Samples) -> tuple[Survey, Samples, list[Region]]:
     """Also gives the trace with its dips bridged, and the riders that were lifted off before the survey."""
     scales = build_scales(samples)
     cores = find_cores(samples, scales)
-    bridged = bridge_dips(samples, scales, cores) or samples
-    guests = lift_guests(bridged, cores)
-    if guests or bridged is not samples:
-        samples = without(bridged, guests) if guests else bridged
+    if retouched := bridge_dips(samples, scales, cores):
+        samples, scales = retouched, build_scales(retouched, like=scales)
+        cores = find_cores(samples, scales)
+    bridged = samples
+    if guests := lift_guests(samples, cores):
+        samples = without(samples, guests)
         scales = build_scales(samples, like=scales)
         cores = find_cores(samples, scales)
     intervals = find_intervals(cores, scales) if cores else []
@@ -138,7 +141,8 @@ def _is_background(found: Survey, index: int, raised: float, sources: set[int]) 
     unexplained, flanked = raised, set()
     for source in (index - 1, index, *sources - {index - 1, index}):
         core = found.cores[source]
-        margin = 1 if stands_alone and core.top - level < RIDER_RATIO * prominence else _OVERLAP_MARGIN
+        is_peer = stands_alone and core.top - level < RIDER_RATIO * prominence
+        margin = _RESOLVED_MARGIN if is_peer else _OVERLAP_MARGIN
         unexplained -= margin * _left_at(position, level, core, *found.flanks(source))
         if unexplained <= 0:
             return False
