@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from methods.checks import Bounds, Rule, all_pass, integrity, peak_faults
+from methods.checks import Bounds, Rule, integrity, peak_faults
 from methods.custom.definition import UNKNOWN, Table
 from methods.identification import Doubt
 from methods.identification.checks import Span, coverage_check, identity_check, search_span, was_recorded
 from methods.messages import say
 from methods.method import Injection, Quantity
-from methods.reporting import report
-from methods.results import Annotation, Calibration, Check, NamedPeak, Outcome, Result
+from methods.reporting import report, single_outcome
+from methods.results import Calibration, Check, NamedPeak, Outcome, Result
 
 _START_SHARE, _END_SHARE = 0.02, 0.98  # of the run, which a record may miss at either end
 _RANGE = Rule("range", "", say("Measuring range"), say("dilute and repeat, or add a higher standard"), unit="%")
@@ -27,18 +27,9 @@ def quantities(table: Table) -> dict[str, Quantity]:
 
 def evaluate(table: Table, injection: Injection, calibration: Calibration, length_s: float) -> Outcome:
     sample = _Sample(table, injection, calibration, length_s)
-    checks = tuple(sample.checks())
-    unknown = len(sample.peaks[UNKNOWN])
-    note = say("Unidentified peaks, not in the results: {count}.", count=unknown)
-    return Outcome(
-        sample=injection.fields["sample"],
-        valid=calibration.valid and all_pass(checks),
-        complete=not injection.running,
-        checks=checks,
-        results=sample.results(),
-        annotations={injection.name: Annotation(tuple(map(sample.drawn, sample.found.peaks)))},
-        notes=(note,) if unknown and not table.by_area else (),
-    )
+    peaks, unknown = map(sample.drawn, sample.found.peaks), 0 if table.by_area else len(sample.peaks[UNKNOWN])
+    notes = [say("Unidentified peaks, not in the results: {count}.", count=unknown)] if unknown else []
+    return single_outcome(injection, calibration, sample.checks(), sample.results(), peaks, notes)
 
 
 class _Sample:

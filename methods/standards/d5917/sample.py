@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from methods.checks import Bounds, Rule, all_pass, integrity, peak_faults
+from methods.checks import Bounds, Rule, integrity, peak_faults
 from methods.fields import Values
 from methods.identification import Doubt, Expected, identify
 from methods.identification.checks import Span, coverage_check, identity_check, search_span, was_recorded
 from methods.messages import Message, say
 from methods.method import Injection, Quantity
-from methods.reporting import report
-from methods.results import Annotation, Calibration, Check, NamedPeak, Outcome, Result
+from methods.reporting import report, single_outcome
+from methods.results import Calibration, Check, NamedPeak, Outcome, Result
 from methods.signal.model import Peak
 from methods.standards.d5917 import rules
 from methods.standards.d5917.calibration import HEIGHT_PER_PERCENT, MAIN_AREA, MAIN_CLIPPED, RUN_LENGTH
@@ -57,16 +57,8 @@ _VOLUME = Rule(
 
 def evaluate(injection: Injection, calibration: Calibration, settings: Values) -> Outcome:
     sample = _Sample(injection, calibration, settings)
-    checks = tuple(sample.checks())
-    return Outcome(
-        sample=injection.fields["sample"],
-        valid=calibration.valid and all_pass(checks),
-        complete=not injection.running,
-        checks=checks,
-        results=sample.results(),
-        annotations={injection.name: Annotation(tuple(map(sample.drawn, sample.found.peaks)))},
-        notes=tuple(sample.notes()),
-    )
+    peaks = map(sample.drawn, sample.found.peaks)
+    return single_outcome(injection, calibration, sample.checks(), sample.results(), peaks, sample.notes())
 
 
 class _Sample:

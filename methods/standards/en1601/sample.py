@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from statistics import fmean
 
-from methods.checks import Bounds, Rule, about, all_pass, amount, integrity, peak_faults, significant
+from methods.checks import Bounds, Rule, about, amount, integrity, peak_faults, significant
 from methods.fields import Values
 from methods.identification import Expected, identify
 from methods.identification.checks import coverage_check, identity_check, search_span, was_recorded
 from methods.messages import Message, say
 from methods.method import Injection, Quantity
-from methods.reporting import report
-from methods.results import Annotation, Calibration, Check, Outcome, Result
+from methods.reporting import report, single_outcome
+from methods.results import Calibration, Check, Outcome, Result
 from methods.rounding import round_to
 from methods.signal.model import Peak
 from methods.standards.en1601 import rules
@@ -65,17 +65,8 @@ def quantities(settings: Values) -> dict[str, Quantity]:
 
 def evaluate(injection: Injection, calibration: Calibration, settings: Values) -> Outcome:
     sample = _Sample(injection, calibration, settings)
-    checks = tuple(sample.checks())
-    return Outcome(
-        sample=injection.fields["sample"],
-        valid=calibration.valid and all_pass(checks),
-        complete=not injection.running,
-        checks=checks,
-        results=sample.results(),
-        annotations={injection.name: Annotation(sample.found.peaks)},
-        deviations=tuple(sample.deviations()),
-        notes=tuple(sample.notes()),
-    )
+    checks, peaks = sample.checks(), sample.found.peaks
+    return single_outcome(injection, calibration, checks, sample.results(), peaks, sample.notes(), sample.deviations())
 
 
 class _Sample:
