@@ -177,3 +177,11 @@ def test_each_visitor_has_units_in_their_own_language(visitor, diesel):
     for lang, minutes in (("ru", "мин"), ("en", "min")):
         visitor.open(f"/language/{lang}?next={address}")
         assert visitor.html.select_one("#viewer")["data-minutes"] == minutes
+
+
+def test_a_result_whose_control_was_excluded_says_so_and_can_be_evaluated_again(visitor, diesel):
+    control = diesel.add(role="control", expected={"mah": 20})
+    run = diesel.add()
+    diesel.lab.review.exclude(control.id, 1, "Li", "the wrong bottle")
+    assert "A control that came before it" in visitor.open(f"/runs/{run.id}").text("#trouble")
+    assert visitor.accept("evaluate").text("#trouble") == ""
