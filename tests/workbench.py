@@ -8,8 +8,8 @@ from msgspec.structs import replace
 from edge.lab import example
 from edge.lab.lab import Lab
 from edge.realtime.demo import demo_instrument
-from edge.realtime.simulation import Simulation
 from hal.mock.chromatograph import example_laboratory
+from tests.simulation import Simulation
 
 WHO = "Ivanova"
 DIESEL = {"method": "en12916", "sample": "Tank 7", "mass_g": 1.0, "volume_ml": 10.0, "contains_fame": False}

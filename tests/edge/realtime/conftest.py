@@ -2,8 +2,8 @@ from contextlib import ExitStack
 
 import pytest
 
-from edge.realtime.simulation import Simulation
 from tests.edge.realtime.rig import ONE_OVEN, instrument
+from tests.simulation import Simulation
 
 
 @pytest.fixture

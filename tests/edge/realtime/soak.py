@@ -10,8 +10,8 @@ from edge.realtime.demo import demo_instrument
 from edge.realtime.journal.reader import read_journal
 from edge.realtime.journal.records import journal_path
 from edge.realtime.messages import RunPlan
-from edge.realtime.simulation import Simulation
 from methods.standards import STANDARDS
+from tests.simulation import Simulation
 
 _DISTURB_EVERY_S = 300
 

@@ -11,11 +11,11 @@ from edge.realtime import simulation as simulation_module
 from edge.realtime.files import write_atomically
 from edge.realtime.journal import writer
 from edge.realtime.messages import Busy, Refused
-from edge.realtime.simulation import Simulation
 from methods.messages import InputError
 from tests.edge.realtime import rig
 from tests.edge.realtime.rig import in_state, instrument, journal_of, plan, words
 from tests.edge.realtime.waiting import eventually
+from tests.simulation import Simulation
 
 
 def failing(code):

@@ -5,11 +5,11 @@ import pytest
 from msgspec.structs import replace
 
 from edge.realtime.instrument import load_instrument
-from edge.realtime.simulation import Simulation
 from hal.wiring import AINCOM
 from methods.messages import InputError
 from methods.standards import STANDARDS
 from tests.edge.realtime.rig import ONE_OVEN, SIGNAL_ONLY, instrument, plan, with_value
+from tests.simulation import Simulation
 from tests.support import ROOT
 
 EXAMPLES = {"signal-only": None, "hplc-ri": "en12916", "gc-fid": "d5917", "o-fid": "en1601"}

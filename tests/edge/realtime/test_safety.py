@@ -3,9 +3,9 @@
 import pytest
 
 from edge.realtime.messages import Refused
-from edge.realtime.simulation import Simulation
 from tests.edge.realtime import rig
 from tests.edge.realtime.rig import ONE_OVEN, in_state, instrument, journal_of, plan, with_value, words
+from tests.simulation import Simulation
 
 CRACKER = ONE_OVEN + '[zones.cracker]\nsensor = "max31856"\nthermocouple = "S"\ncs = 6\nheater = 13\nmax_c = 1250\n'
 

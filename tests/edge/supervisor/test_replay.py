@@ -4,10 +4,10 @@ import pytest
 from edge.formats import read_file
 from edge.realtime.journal.reader import JournalTail
 from edge.realtime.journal.records import journal_path
-from edge.realtime.simulation import Simulation
 from edge.supervisor.replay import with_recording
 from methods.signal import LiveIntegrator, integrate
 from tests.edge.realtime.rig import SIGNAL_ONLY, instrument, plan
+from tests.simulation import Simulation
 from tests.support import SHARED, needs_shared
 
 
