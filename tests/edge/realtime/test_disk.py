@@ -7,11 +7,11 @@ import time
 import numpy as np
 import pytest
 
-from edge.realtime import simulation as simulation_module
 from edge.realtime.files import write_atomically
 from edge.realtime.journal import writer
 from edge.realtime.messages import Busy, Refused
 from methods.messages import InputError
+from tests import simulation as simulation_module
 from tests.edge.realtime import rig
 from tests.edge.realtime.rig import in_state, instrument, journal_of, plan, words
 from tests.edge.realtime.waiting import eventually
