@@ -134,7 +134,8 @@ def end_a_run(lab, order, trace):
     opening, salt = records.opening(Header(plan=plan, unit=trace.unit, simulated=True, wall_time=now, source=source))
     temperatures = [zone.start_c for zone in zones.values() for _ in ("read", "wanted")]
     layout, step = records.temperature_row(len(zones)), max(1, round(rate_hz / 10))
-    with journal_path(lab.store.folder, plan.key).open("wb") as file:
+    path = journal_path(lab.store.folder, plan.key)
+    with path.with_suffix(".part").open("wb") as file:
         file.write(opening)
         injected = Event(kind="injected", time_s=0.0, wall_time=now, name="command", value=length_s)
         file.write(records.frame(records.EVENT, msgspec.json.encode(injected), salt))
@@ -146,4 +147,7 @@ def end_a_run(lab, order, trace):
         end = End(outcome="done", time_s=length_s, wall_time=now)
         file.write(records.frame(records.END, msgspec.json.encode(end), salt))
         os.fsync(file)
-    return lab.intake.enter(plan, lab.clock.stamp(WHO), say("Run started"), simulated=True).id
+    # Together, or a web process that has just started would take the journal for a stray.
+    with lab.store.transaction():
+        path.with_suffix(".part").rename(path)
+        return lab.intake.enter(plan, lab.clock.stamp(WHO), say("Run started"), simulated=True).id
