@@ -91,7 +91,7 @@ class Disk:
                 )
             probe = path.with_name(".writable")
             probe.touch()
-            probe.unlink()
+            probe.unlink(missing_ok=True)  # another start may be probing too
         except OSError as error:
             raise Refused(_unwritable(error.strerror or str(error))) from None
 
