@@ -22,7 +22,7 @@ bench: .venv/.bench
 	@echo 'There are: $(BENCHMARKS)'
 	@failed=; for name in $(ONLY); do \
 		printf '\n== %s\n' $$name; began=$$(date +%s); \
-		$(BIN)/python -m tests.benchmarks.bench_$$name $(ARGS) || failed="$$failed $$name"; \
+		OMP_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.bench_$$name $(ARGS) || failed="$$failed $$name"; \
 		echo "($$(($$(date +%s) - began)) s)"; \
 	done; test -z "$$failed" || { echo "Failed:$$failed"; exit 1; }
 

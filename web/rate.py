@@ -7,7 +7,8 @@ from collections.abc import Callable
 from edge.lab.errors import TooOften
 from methods.messages import say
 
-PER_SECOND = 50
+# A live view asks about ten times a second, and several may share an address.
+PER_SECOND = 100
 BURST = 300
 _MOST_ADDRESSES = 1000
 
