@@ -177,10 +177,10 @@ def test_limits_on_size_and_nesting(lab):
     assert api.send("DELETE", "/status").headers["Allow"] == "GET, HEAD, OPTIONS"
 
 
-def test_the_rate_limit_allows_a_burst_and_then_fifty_a_second():
+def test_the_rate_limit_allows_a_burst_and_then_a_hundred_a_second():
     now_s = [0.0]
     limit = RateLimit(lambda: now_s[0])
-    for allowed in (300, 50):
+    for allowed in (300, 100):
         for _ in range(allowed):
             limit.count("a")
         with pytest.raises(TooOften):
