@@ -19,7 +19,12 @@ MAX_ROWS = 200
 _DEEPEST = 3
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _NARROW = str.maketrans("０１２３４５６７８９．。，－−＋", "0123456789..,--+")
-_DOTTED_DATE = re.compile(r"^(\d\d)\.(\d\d)\.(\d{4})")
+# As Russian and Chinese spreadsheets write them. 03/04/2025 could be either of two days, so it is refused.
+_DATE_FORMS = (
+    re.compile(r"^(?P<day>\d\d?)\.(?P<month>\d\d?)\.(?P<year>\d{4})"),
+    re.compile(r"^(?P<year>\d{4})[/.年-](?P<month>\d\d?)[/.月-](?P<day>\d\d?)日?"),
+)
+_ONE_DIGIT_HOUR = re.compile(r" (\d:)")
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "on", "1", "да", "истина", "是"), True),
     **dict.fromkeys(("false", "no", "off", "0", "нет", "ложь", "否"), False),
@@ -196,7 +201,10 @@ def _text(given: Any, path: str) -> str:
 
 def _moment(given: Any, path: str) -> datetime:
     """Local time, with no zone: a time that names its zone is converted."""
-    text = given.isoformat() if isinstance(given, date) else _DOTTED_DATE.sub(r"\3-\2-\1", str(given).strip())
+    text = given.isoformat() if isinstance(given, date) else str(given).strip()
+    for form in _DATE_FORMS:
+        text = form.sub(lambda found: f"{found['year']}-{found['month']:0>2}-{found['day']:0>2}", text)
+    text = _ONE_DIGIT_HOUR.sub(r" 0\1", text)
     try:
         moment = datetime.fromisoformat(text)
         return moment.astimezone().replace(tzinfo=None) if moment.tzinfo else moment

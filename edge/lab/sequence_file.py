@@ -14,6 +14,7 @@ from methods.fields import Field, nested
 from methods.messages import InputError, Message, say
 
 _OWN_COLUMNS = {"method": say("Method"), "role": say("Injection")}
+_TOTALS = ("total", "sum", "итого", "всего", "合计", "总计")
 _NUMBERING = ("#", "no", "no.", "nr", "n", "п/п", "no п/п", "序号", "编号")
 # A header may add a unit to a label: "Mass, g" or "Mass (g)".
 _UNIT = re.compile(r"\s*(,[^,]*|\([^()]*\)|\[[^\[\]]*\])$")
@@ -31,6 +32,8 @@ def read_sequence(data: bytes, name: str, method_id: str, catalogue: Catalogue, 
     if not any(counts):
         raise InputError(say("no row names the columns: add one, such as sample, mass_g"), place=name)
     header, body = rows[counts.index(max(counts))][1], rows[counts.index(max(counts)) + 1 :]
+    if body and folded(next(cell for cell in body[-1][1] if cell)).rstrip(":") in _TOTALS:
+        body.pop()
     if not 0 < len(body) <= MAX_ITEMS:
         raise InputError(say("a sequence needs 1 to {most} rows under the header", most=MAX_ITEMS), place=name)
     orders = []
@@ -93,7 +96,7 @@ def _spellings(labels: Mapping[str, Message]) -> dict[str, str]:
 
 
 def _look_up(columns: Mapping[str, str], title: str) -> str | None:
-    return columns.get(folded(title)) or columns.get(_key(title))
+    return columns.get(folded(title)) or columns.get(_key(title)) or columns.get(folded(title).replace(" ", "_"))
 
 
 def _key(title: str) -> str:

@@ -31,6 +31,11 @@ def test_a_number_is_read_however_it_is_typed(typed):
     assert validate(FIELDS, {"mass_g": typed}) == {"mass_g": 1.5, "count": 3, "fame": False}
 
 
+@pytest.mark.parametrize("typed", ["2025-03-04T09:05", "4.03.2025 9:05", "2025/3/4 9:05", "2025年3月4日 09:05"])
+def test_a_time_is_read_as_spreadsheets_write_it(typed):
+    assert validate(FIELDS, {"mass_g": 1, "at": typed})["at"] == "2025-03-04T09:05"
+
+
 def test_a_form_becomes_tables_and_lists_without_its_empty_parts():
     form = {
         "mass_g": "1",

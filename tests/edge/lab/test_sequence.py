@@ -176,11 +176,12 @@ def read(lab, data):
     "data",
     [
         "sample,mass_g,contains_fame\nПроба №5,0.95,yes\n".encode(),
+        "Sample,Mass G,Contains FAME\nПроба №5,0.95,yes\nИтого:,0.95,\n".encode(),
         "Журнал проб\r\n\r\n№;Проба;mass_g;contains_fame\r\n1;Проба №5;0,95;да\r\n;;;\r\n".encode("cp1251"),
         "method\trole\tSample\tMASS_G\tcontains_fame\nen12916\t样品\tПроба №5\t0.95\t是\n".encode("utf-16"),
         workbook(["Monday"], [], ["样品", "mass_g", "contains_fame"], ["Проба №5", 0.95, True]),
     ],
-    ids=["plain", "russian spreadsheet", "utf-16", "xlsx"],
+    ids=["plain", "total row", "russian spreadsheet", "utf-16", "xlsx"],
 )
 def test_a_table_is_read_as_people_save_it(lab, data):
     assert read(lab, data) == [{"sample": "Проба №5", "mass_g": 0.95, "volume_ml": 10.0, "contains_fame": True}]
