@@ -53,7 +53,7 @@ def test_a_run_from_start_to_protocol(api, diesel):
     assert api.get(f"{at}/trace.cdf").startswith(b"CDF")
     assert "still under way" in api.get(f"{at}/protocol.pdf", 409)["error"]
 
-    diesel.until(lambda: not diesel.instrument.status().run_key)
+    diesel.until(lambda: not diesel.lab.store.runs.under_way())
     done, whole = api.get(at), readings(api.get(f"{at}/trace.csv"))
     assert (done["status"], done["valid"], done["provisional"], done["points"]) == ("done", True, False, len(whole))
     assert float(done["results"]["mah"]["reported"]) == pytest.approx(done["results"]["mah"]["value"], abs=0.05)
@@ -70,7 +70,7 @@ def assert_each_starts(api, bench, orders):
     for order in orders:
         run_id = api.post("/runs", order, 201)["id"]
         assert api.post(f"/runs/{run_id}/stop")["fields"].keys() >= order.keys() - {"method", "role"}
-        bench.until(lambda: not bench.instrument.status().run_key, every_s=0.5)
+        bench.until(lambda: not bench.lab.store.runs.under_way(), every_s=0.5)
         assert [api.get(f"/runs/{run_id}")[key] for key in ("status", "valid")] == ["aborted", False]
 
 
@@ -140,7 +140,7 @@ def test_a_run_is_injected_lengthened_and_finished(api, bench):
     api.post("/runs/1/extend", {"seconds": 90})
     assert api.get("/status")["length_s"] == length_s + 90
     api.post("/runs/1/finish")
-    bench.until(lambda: not bench.instrument.status().run_key, every_s=1)
+    bench.until(lambda: not bench.lab.store.runs.under_way(), every_s=1)
     assert [api.get("/runs/1")[key] for key in ("status", "valid")] == ["done", False]
     api.post("/runs/1/stop", None, 409)
 

@@ -104,6 +104,6 @@ def test_a_consumable_is_counted_and_replaced(api, bench):
     api.post("/runs/1/inject")
     bench.instrument.run_for(5)
     api.post("/runs/1/finish")
-    bench.until(lambda: not bench.instrument.status().run_key, every_s=1)
+    bench.until(lambda: not bench.lab.store.runs.under_way(), every_s=1)
     assert used(api.get("/methods/pndf13-25/next-step")) == 1
     assert used(api.post("/methods/pndf13-25/consumables/cartridge/replace")) == 0
