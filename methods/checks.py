@@ -8,12 +8,9 @@ import numpy as np
 
 from methods.messages import Message, say
 from methods.results import Check
-from methods.rounding import decimals_for, round_to
+from methods.rounding import TRUSTED_DIGITS, decimals_for, round_to
 from methods.signal.model import Peak
 from methods.trace import Trace
-
-# Binary arithmetic leaves dust beyond this many digits, which must not decide a verdict at the limit.
-_TRUSTED_DIGITS = 12
 
 
 @dataclass(frozen=True)
@@ -143,7 +140,7 @@ def _figure(value: float, bounds: Bounds, digits: int) -> str:
     decimals = max(0, decimals_for(value, digits)) if value else 0
     if scale := max(abs(bounds.low or 0), abs(bounds.high or 0)):
         decimals = max(0, min(decimals, decimals_for(scale, digits + 1)))
-    most = decimals + _TRUSTED_DIGITS
+    most = decimals + TRUSTED_DIGITS
     while decimals < most and (float(round_to(value, decimals)) in bounds) != (value in bounds):
         decimals += 1
     return round_to(value, decimals)
@@ -159,4 +156,4 @@ def _short(bound: float) -> str:
 
 
 def _trusted(value: float) -> float:
-    return float(f"{value:.{_TRUSTED_DIGITS}g}")
+    return float(f"{value:.{TRUSTED_DIGITS}g}")

@@ -99,8 +99,17 @@ def refuse_unknown(given: Iterable[str], known: Sequence[str], prefix: str = "")
         if near := get_close_matches(name, known, n=1):
             message = say("“{name}” is not known here: did you mean “{near}”?", name=name, near=near[0])
         else:
-            message = say("“{name}” is not known here: use one of {known}", name=name, known=list(known))
+            message = not_known(name, known)
         raise InputError(message, field=prefix + name)
+
+
+def not_known(given: object, known: Iterable[str]) -> Message:
+    return say("“{name}” is not known here: use one of {known}", name=_shown(given), known=list(known))
+
+
+def folded(text: str) -> str:
+    """For comparing typed names, whatever their case, alphabet or width."""
+    return unicodedata.normalize("NFKC", text).strip().casefold()
 
 
 def is_blank(given: Any) -> bool:
@@ -136,10 +145,7 @@ def _convert(declared: Field, given: Any, path: str) -> Any:
             return flag
         case "choice":
             if (choice := str(given).strip()) not in declared.choices:
-                message = say(
-                    "“{name}” is not known here: use one of {known}", name=_shown(given), known=list(declared.choices)
-                )
-                raise InputError(message, field=path)
+                raise InputError(not_known(given, declared.choices), field=path)
             return choice
         case "date" | "datetime":
             moment = _moment(given, path)

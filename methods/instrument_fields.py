@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from msgspec import convert, to_builtins
 
 from methods.conditions import ZONE_LABELS, Conditions, Ramp, TimedOutput, ZoneProgram
-from methods.fields import Field, Values
+from methods.fields import Field, Values, not_known
 from methods.messages import InputError, Message, say
 from methods.signal.model import Event
 
@@ -118,7 +118,7 @@ def read_events(definition: Values) -> tuple[Event, ...]:
         elif event.kind == "skim" and event.name and event.name not in _SKIMS:
             key, message = (
                 "name",
-                say("“{name}” is not known here: use one of {known}", name=event.name, known=[*_SKIMS]),
+                not_known(event.name, _SKIMS),
             )
         elif event.kind == "group" and not event.name:
             key, message = "name", say("“{label}” is missing: enter it", label=say("Group, or kind of skim"))

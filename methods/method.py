@@ -9,7 +9,7 @@ from typing import Any, Literal
 from msgspec import Struct
 
 from methods.conditions import Conditions
-from methods.fields import Field, Values, validate
+from methods.fields import Field, Values, not_known, validate
 from methods.messages import InputError, Message, say
 from methods.results import Calibration, Outcome, Precision
 from methods.signal.model import Edit, Event, Integration
@@ -175,5 +175,5 @@ class Method(ABC):
             if role.key == key:
                 return role
         known = [role.key for role in roles]
-        message = say("“{name}” is not known here: use one of {known}", name=str(key)[:60], known=known)
+        message = not_known(key, known)
         raise InputError(message, field="role")

@@ -2,8 +2,8 @@
 
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 
-# Binary arithmetic leaves dust beyond this many digits, which must not decide a tie.
-_TRUSTED_DIGITS = 12
+# Binary arithmetic leaves dust beyond this many digits, which must not decide a tie or a verdict at a limit.
+TRUSTED_DIGITS = 12
 _WIDE = Context(prec=400, rounding=ROUND_HALF_EVEN)
 
 
@@ -20,4 +20,4 @@ def decimals_for(value: float, significant_digits: int) -> int:
 
 
 def _as_decimal(value: float) -> Decimal:
-    return Decimal(f"{value:.{_TRUSTED_DIGITS}g}")
+    return Decimal(f"{value:.{TRUSTED_DIGITS}g}")

@@ -13,7 +13,7 @@ from edge.formats.chromatogram import Chromatogram
 from edge.formats.time_axis import TIME_UNITS_S
 from edge.i18n import LANGUAGES
 from edge.lab.exporting import write_archive
-from methods.fields import Field, Values, validate
+from methods.fields import Field, Values, not_known, validate
 from methods.messages import InputError, Message, say
 from web.context import lab, lang
 
@@ -51,7 +51,7 @@ def download(content: bytes, stem: str, extension: str) -> Response:
 def document_language() -> str:
     """Unlike a page, a document is never given in another language than was asked for."""
     if (asked := request.args.get("lang")) and asked not in LANGUAGES:
-        message = say("“{name}” is not known here: use one of {known}", name=asked[:20], known=list(LANGUAGES))
+        message = not_known(asked[:20], LANGUAGES)
         raise InputError(message, field="lang")
     return lang()
 

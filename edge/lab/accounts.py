@@ -17,7 +17,7 @@ from edge.lab.clock import Clock
 from edge.lab.errors import Conflict, NotFound
 from edge.realtime.files import sync_folder
 from edge.store.store import Store
-from methods.fields import Field, validate
+from methods.fields import Field, folded, validate
 from methods.messages import InputError, say
 
 # Each may do all that the ones before it may.
@@ -157,10 +157,6 @@ def new_admin_code(folder: Path) -> str:
         Path(draft).unlink(missing_ok=True)
     sync_folder(folder)
     return code
-
-
-def folded(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).strip().casefold()
 
 
 def _digits(code: str) -> str:

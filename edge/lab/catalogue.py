@@ -8,7 +8,8 @@ from edge.lab.errors import NotFound
 from edge.store.records import Setup
 from edge.store.store import Store
 from methods.custom import build_method
-from methods.messages import Message, say
+from methods.fields import not_known
+from methods.messages import Message
 from methods.method import Method
 from methods.standards import STANDARDS
 
@@ -36,7 +37,7 @@ class Catalogue:
     def get(self, method_id: str) -> tuple[Method, Setup]:
         setup = self._store.documents.get(_SETUP + method_id, Setup)
         if setup is None and method_id not in STANDARDS:
-            message = say("“{name}” is not known here: use one of {known}", name=method_id[:60], known=self.ids())
+            message = not_known(method_id, self.ids())
             raise NotFound(message, field="method")
         setup = setup or default_setup(STANDARDS[method_id])
         return method_of(method_id, setup), setup

@@ -10,11 +10,11 @@ from datetime import datetime
 
 from msgspec import Struct
 
-from edge.lab.accounts import Account, Accounts, folded
+from edge.lab.accounts import Account, Accounts
 from edge.lab.clock import Clock, boot_id
 from edge.lab.errors import NotFound, TooOften
 from edge.store.store import Store
-from methods.fields import Field, validate
+from methods.fields import Field, folded, validate
 from methods.messages import InputError, say
 
 LABEL = Field("label", say("What the token is for"), "text", example="LIMS")

@@ -16,7 +16,7 @@ from edge.lab.specifications import Specifications
 from edge.lab.traces import Traces, injection_name
 from edge.store.records import Comparisons, Revision, Run, Setup, Stamp, StoredCalibration, StoredResult
 from edge.store.store import Store
-from methods.fields import Field, validate
+from methods.fields import Field, not_known, validate
 from methods.messages import InputError, Message, say, verbatim
 from methods.method import Method, Role
 from methods.results import Annotation, NamedPeak
@@ -255,5 +255,5 @@ def _check_edits(view: RunView, edits: Sequence[Edit]) -> None:
     for edit in edits:
         if edit.kind in known and edit.name not in known[edit.kind] and edit not in view.revision.edits:
             names = [name for name in known[edit.kind] if name]
-            message = say("“{name}” is not known here: use one of {known}", name=edit.name[:60], known=names)
+            message = not_known(edit.name, names)
             raise InputError(message, field="edits")

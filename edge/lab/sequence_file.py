@@ -6,11 +6,10 @@ from typing import Any
 
 from edge.formats.table import read_rows
 from edge.i18n import LANGUAGES, translate
-from edge.lab.accounts import folded
 from edge.lab.catalogue import Catalogue
 from edge.lab.intake import Intake
 from edge.lab.sequence import MAX_ITEMS
-from methods.fields import Field, nested
+from methods.fields import Field, folded, nested
 from methods.messages import InputError, Message, say
 
 _OWN_COLUMNS = {"method": say("Method"), "role": say("Injection")}

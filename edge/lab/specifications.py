@@ -8,6 +8,7 @@ from msgspec import Struct
 from edge.lab.catalogue import Catalogue
 from edge.lab.clock import Clock
 from edge.store.store import Store
+from methods.fields import not_known
 from methods.messages import InputError, say
 from methods.quality.specification import Specification, read_specification
 from methods.standards import SPECIFICATIONS
@@ -34,7 +35,7 @@ class Specifications:
     def named(self, method_id: str, name: str) -> Specification:
         known = self.of(method_id)
         if name not in known:
-            message = say("“{name}” is not known here: use one of {known}", name=name[:60], known=list(known))
+            message = not_known(name, known)
             raise InputError(message, field="specification")
         return known[name]
 

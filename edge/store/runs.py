@@ -1,7 +1,6 @@
 """Runs, what was recorded in them, and their revisions."""
 
 import sqlite3
-import unicodedata
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
@@ -9,6 +8,7 @@ import msgspec
 
 from edge.store.database import Database, encode
 from edge.store.records import Recording, Revision, Run, RunStatus
+from methods.fields import folded
 
 # What a search can ask for besides a run's own status.
 STATES = {
@@ -63,7 +63,7 @@ class Runs:
         self._db.execute("INSERT INTO run_revisions VALUES (?, ?, ?)", run_id, revision.number, encode(revision))
         self._db.execute(
             "UPDATE runs SET ticked = ?, sample = ?, sample_folded = ?, excluded = ? WHERE id = ?",
-            *(encode(ticked), sample, _folded(sample), bool(revision.excluded_because), run_id),
+            *(encode(ticked), sample, folded(sample), bool(revision.excluded_because), run_id),
         )
 
     def set_pending(self, run_id: int, pending: bool) -> None:
@@ -107,6 +107,7 @@ class Runs:
 
     def search(self, search: Search) -> list[Run]:
         """Newest first. The plus sign keeps SQLite walking down the ids instead of sorting an index's matches."""
+        # SQLite folds the case of ASCII only, so names are stored and sought already folded.
         day_after = search.last_day and min(search.last_day, date.max - timedelta(days=1)) + timedelta(days=1)
         terms = {
             "(instr(sample_folded, ?1) OR +group_id = (SELECT group_id FROM protocols WHERE number = ?2))": search.text,
@@ -119,7 +120,7 @@ class Runs:
         where = " AND ".join(term for term, wanted in terms.items() if wanted) or "1"
         return self._select(
             f"{where} ORDER BY id DESC LIMIT ?7",
-            *(_folded(search.text), search.text, search.method, str(search.first_day), str(day_after)),
+            *(folded(search.text), search.text, search.method, str(search.first_day), str(day_after)),
             *(min(search.before_id or 0, _LARGEST_ID), search.limit),
         )
 
@@ -153,8 +154,3 @@ class Runs:
 
 def _run(row: sqlite3.Row) -> Run:
     return msgspec.convert(dict(row), Run, strict=False)
-
-
-def _folded(text: str) -> str:
-    """SQLite folds the case of ASCII only."""
-    return unicodedata.normalize("NFKC", text).casefold()

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from methods.fields import Field, Values, validate
+from methods.fields import Field, Values, not_known, validate
 from methods.identification import Expected, Identification, identify
 from methods.identification.teaching import Times
 from methods.instrument_fields import INSTRUMENT_FIELDS, MOST_TIME_S, program_length_s, refuse_after_the_run, time_field
@@ -179,7 +179,7 @@ def _refuse_bad_quantitation(definition: Values) -> None:
     _require(definition, "internal_standard")
     keys, name = [row["key"] for row in definition["compounds"]], definition["internal_standard"]
     if name not in keys:
-        message = say("“{name}” is not known here: use one of {known}", name=name, known=keys)
+        message = not_known(name, keys)
         raise InputError(message, field="internal_standard")
     if len(keys) == 1:
         raise InputError(say("the table holds only the internal standard: add a compound"), field="compounds")

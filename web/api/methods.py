@@ -5,7 +5,7 @@ from flask import Blueprint, request, url_for
 from edge.formats.method_file import parse_method_file
 from edge.lab.guidance import Wear
 from edge.lab.method_settings import condition_values
-from methods.fields import MAX_ROWS, Field, Values
+from methods.fields import MAX_ROWS, Field, Values, not_known
 from methods.messages import InputError, say
 from methods.method import Method
 from methods.quality.specification import read_specification, specification_values
@@ -101,7 +101,7 @@ def save_specifications(method_id: str) -> Values:
                 raise InputError(say("“{name}” is already taken: choose another", name=one.name), field="name")
             wanted[one.name] = one
     if body[_USUAL.key] not in ("", *wanted):
-        message = say("“{name}” is not known here: use one of {known}", name=body[_USUAL.key], known=list(wanted))
+        message = not_known(body[_USUAL.key], wanted)
         raise InputError(message, field=_USUAL.key)
     with lab().store.transaction():
         for name in shelf.of(method_id).keys() - wanted:
